@@ -1,0 +1,1 @@
+"""The `fleetrisk` command: parse, call, print."""

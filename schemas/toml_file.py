@@ -1,0 +1,102 @@
+"""Reading a TOML file into a pydantic model, with errors that name the file, the key and the remedy."""
+
+import codecs
+import re
+import tomllib
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from schemas.errors import InputError, nearest
+
+MAX_TEXT_BYTES = 20_000_000
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    if isinstance(value, str):
+        raise ValueError(f'"{value}" is text; write the number without quotes, such as 60_000 or 0.6')
+    return value
+
+
+def _not_timestamp(value: Any) -> Any:
+    # pydantic would take 2025 for a number of seconds since 1970.
+    if isinstance(value, int | float) or (isinstance(value, str) and value.isdigit()):
+        raise ValueError(f"{value} is not a date. Write it as 2025-01-31.")
+    return value
+
+
+Day = Annotated[date, BeforeValidator(_not_timestamp)]
+Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Probability = Annotated[Number, Field(ge=0, le=1)]
+Count = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
+Name = Annotated[str, Field(min_length=1)]
+
+
+class Table(BaseModel):
+    """A TOML table in which an unknown key is an error."""
+
+    model_config = ConfigDict(frozen=True, str_strip_whitespace=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, given: Any) -> Any:
+        valid = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given if isinstance(given, dict) else ():
+            if key not in valid:
+                raise ValueError(f'unknown key "{key}". Did you mean {nearest(key, valid, 1)}?')
+        return given
+
+
+T = TypeVar("T", bound=BaseModel)
+
+
+def read_text(path: Path, shown_as: str) -> str:
+    """A hand-edited file's text, whichever of Notepad's encodings it was saved in."""
+    try:
+        if path.stat().st_size > MAX_TEXT_BYTES:
+            raise InputError(f"{shown_as} is over the limit of {MAX_TEXT_BYTES // 10**6} MB. Split it.")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{shown_as} cannot be read: {error.strerror}. Check the name.") from error
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{shown_as}, line {line}: this is not UTF-8 text. Save the file as UTF-8."
+        ) from error
+    if "\0" in text:
+        raise InputError(f"{shown_as}: this is not UTF-8 text. Save the file as UTF-8.")
+    return re.sub("\r\n?", "\n", text)
+
+
+def parse_toml(text: str, shown_as: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{shown_as} is not valid TOML: {error}. Mend that line.") from error
+
+
+def validated(model: type[T], document: dict[str, Any], shown_as: str) -> T:
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        raise InputError("\n".join(_describe(shown_as, each) for each in error.errors())) from error
+
+
+def _describe(shown_as: str, error: Any) -> str:
+    # Lists count from 1, as a reader of the file counts them.
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
+    place = f"{shown_as}, {key[1:]}" if key else shown_as
+    if error["type"] == "missing":
+        return f"{place}: this key is missing. Add it."
+    if error["type"] == "value_error":
+        return f"{place}: {error['ctx']['error']}"
+    return f"{place}: {error['msg'].removeprefix('Input ')}, but is {error['input']!r}. Correct it."

@@ -1,0 +1,1 @@
+"""From records to the evidence on each failure mode."""

@@ -1,0 +1,63 @@
+"""What the records say about one failure mode, as arrays. Ages are on the case's clock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The life table for the fit: a row for each stretch of a part's life that is on record."""
+
+    lower: Floats
+    """Age at failure, or the age survived to."""
+    upper: Floats
+    """Equal to `lower` for a failure, infinite for a survivor."""
+    entry: Floats
+    """Age at which observation began; never above `lower`. A failure with no exposure has entry = lower."""
+    last_clear: Floats
+    """For a finding after a clear inspection without `growth`, the age at that inspection; else NaN."""
+    covariates: Floats
+    """One column for each of `ModeEvidence.covariate_names`."""
+    units: int
+    """How many units the rows come from."""
+
+
+@dataclass(frozen=True)
+class UnitsAtRisk:
+    """The units that the forecast covers, as they stand on the as-of date. There may be none."""
+
+    unit_ids: NDArray[np.object_]
+    age: Floats
+    """The unit's own age, which retirement and overhauls go by."""
+    part_age: Floats
+    """Age of the part: since its last renewal or overhaul, else the unit's age."""
+    retirement_age: Floats
+    """Infinite without `retire_at`; twelve months ahead for a unit that is past it."""
+    per_month: Floats
+    """Flying on the case's clock; positive, or NaN throughout when nothing gives a rate."""
+    hours_per_cycle: Floats
+    """NaN throughout when nothing gives it."""
+    covariates: Floats
+    renewed_on: NDArray[np.datetime64]
+    """Date of the last recorded `renewed` action, or NaT."""
+    inspected_on: NDArray[np.datetime64]
+    """Date of the last recorded inspection, or NaT."""
+
+
+@dataclass(frozen=True)
+class ModeEvidence:
+    mode: str
+    exposure: Exposure
+    at_risk: UnitsAtRisk
+    covariate_names: tuple[str, ...]
+    """A numeric attribute keeps its name; any other has a 0/1 column `name=value` for each value but one."""
+    hazard_levels: tuple[int | None, ...]
+    """The grade of each matching report; None where it has none."""
+    report_ids: tuple[str, ...]
+    terminated_on: NDArray[np.datetime64]
+    """The dates on which `terminated` actions took units out."""
+    warnings: tuple[str, ...]

@@ -1,0 +1,1 @@
+"""The DuckDB store, its views and its published copy."""
