@@ -1,0 +1,21 @@
+"""From equally likely draws of a figure to its `lower`, `upper` and `p_exceeds`."""
+
+import numpy as np
+
+from fleetrisk.life.draws import TAILS
+from tasks.evidence.model import Floats
+
+
+def interval(
+    draws: Floats, guideline: float | None = None, value: float | None = None
+) -> tuple[float, float, float | None]:
+    """The 90% interval, and the probability that the true figure is over the guideline, if there is one.
+
+    Give the figure's point `value` and the interval is stretched, where need be, to hold it: a sum over
+    many modes, each skewed upwards, can otherwise lie wholly above the sum of their point values.
+    """
+    ascending = np.sort(draws)
+    lower, upper = map(float, ascending[np.rint(TAILS * (len(ascending) - 1)).astype(int)])
+    if value is not None:
+        lower, upper = min(lower, value), max(upper, value)
+    return lower, upper, None if guideline is None else float(np.mean(ascending > guideline))
