@@ -1,7 +1,20 @@
-"""Weibull lives fitted to field data."""
+"""Weibull lives fitted to field data: few failures, many survivors, late entry and inspections."""
 
 from fleetrisk.life.draws import DRAWS
+from fleetrisk.life.errors import CovariateError, LifeDataError, NoFitError
+from fleetrisk.life.fitting import LifeFit, fit
 from fleetrisk.life.plausible import PlausibleLives
+from fleetrisk.life.prediction import Prediction
 from fleetrisk.life.weibull import Weibull
 
-__all__ = ["DRAWS", "PlausibleLives", "Weibull"]
+__all__ = [
+    "DRAWS",
+    "CovariateError",
+    "LifeDataError",
+    "LifeFit",
+    "NoFitError",
+    "PlausibleLives",
+    "Prediction",
+    "Weibull",
+    "fit",
+]

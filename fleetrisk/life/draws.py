@@ -4,10 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 DRAWS = 4000
 
 QUANTILES = (np.arange(DRAWS) + 0.5) / DRAWS
+SCORES = ndtri(QUANTILES)
 
 CONFIDENCE = 0.9
 """Of the interval around every risk, coefficient and forecast."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import betaincinv, ndtr, ndtri
+from scipy.special import betaincinv, ndtr
 
-from fleetrisk.life.draws import QUANTILES, TAILS, ordering
+from fleetrisk.life.draws import SCORES, TAILS, ordering
 from fleetrisk.life.weibull import Floats
 
 
@@ -63,4 +63,4 @@ class HazardCoefficient:
 def _ascending_draws(coefficient: HazardCoefficient) -> Floats:
     # Inverting the beta distribution at every draw would take longer than the rest of a case.
     scores = np.linspace(-3.7, 3.7, 149)
-    return np.exp(np.interp(ndtri(QUANTILES), scores, np.log(coefficient._quantiles(ndtr(scores)))))
+    return np.exp(np.interp(SCORES, scores, np.log(coefficient._quantiles(ndtr(scores)))))
