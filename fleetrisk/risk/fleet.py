@@ -1,0 +1,101 @@
+"""The units at risk, and what a corrective plan does to them. Ages are in cycles or in hours throughout."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetrisk.life.weibull import Floats
+
+DAYS_PER_MONTH = 30.4375
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Each array has an entry for each unit. `Fleet.of` fills in what is not given."""
+
+    age: Floats
+    """The unit's own age, which retirement and overhauls go by."""
+    part_age: Floats
+    retirement_age: Floats
+    per_month: Floats
+    """Zero for a future delivery, which has no date: it counts over a whole life and in no shorter time."""
+    age_per_hour: Floats
+    age_per_flight: Floats
+    count: Floats
+    """How many units the entry stands for."""
+    overhaul_every: float = np.inf
+
+    @classmethod
+    def of(
+        cls,
+        ages: ArrayLike,
+        *,
+        per_month: ArrayLike,
+        retire_at: ArrayLike = np.inf,
+        clock: Literal["cycles", "hours"] = "cycles",
+        hours_per_cycle: ArrayLike = 1.0,
+        overhaul_every: float = np.inf,
+        part_ages: ArrayLike | None = None,
+        count: ArrayLike = 1.0,
+    ) -> Self:
+        """A fleet from its ages; every other value is one for all units, or one for each."""
+        age = np.atleast_1d(np.asarray(ages, dtype=float))
+
+        def each(values: ArrayLike) -> Floats:
+            return np.broadcast_to(np.asarray(values, dtype=float), age.shape)
+
+        part_age = age % overhaul_every if part_ages is None else each(part_ages)
+        if not ((age >= 0) & (part_age >= 0)).all():
+            raise ValueError("every age must be a number, zero or more.")
+        if (each(per_month) < 0).any() or (each(retire_at) < age).any():
+            raise ValueError("per_month must not be negative, and no unit may be past retire_at.")
+        flight = each(hours_per_cycle)
+        per_hour, per_flight = (1 / flight, each(1)) if clock == "cycles" else (each(1), flight)
+        return cls(
+            age, part_age, each(retire_at), each(per_month), per_hour, per_flight, each(count), overhaul_every
+        )
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    @property
+    def in_service(self) -> Any:
+        return self.per_month != 0
+
+    def flown(self, months: ArrayLike) -> Floats:
+        """What each unit flies in this time. No time and all time need no rate."""
+        months = np.asarray(months, dtype=float)
+        with np.errstate(invalid="ignore"):
+            flown = months * self.per_month
+        ends = (months == 0) | np.isinf(months)
+        return np.where(ends, months, flown) if ends.any() else flown
+
+    def take(self, units: Any) -> Self:
+        arrays = [each.name for each in fields(self) if each.name != "overhaul_every"]
+        return replace(self, **{name: getattr(self, name)[units] for name in arrays})
+
+
+@dataclass(frozen=True)
+class Programme:
+    """A plan as it meets the fleet. With no lasting measure, a unit that it has reached carries no risk."""
+
+    reached: Any = 0.0
+    """Months from today until it reaches each unit; infinite if it never does."""
+    missed: float | None = None
+    """The share of cracks that its repeated inspections miss."""
+    overhaul_every: float | None = None
+    retire_at: float | None = None
+    life_factor: float | None = None
+
+    @property
+    def lasting(self) -> bool:
+        measures = (self.missed, self.overhaul_every, self.retire_at, self.life_factor)
+        return any(measure is not None for measure in measures)
+
+    def take(self, units: Any) -> Self:
+        return replace(self, reached=self.reached[units]) if np.ndim(self.reached) else self
+
+
+UNCORRECTED = Programme(reached=np.inf)

@@ -1,0 +1,237 @@
+"""The failures and hazards that lie ahead of a fleet, through its overhauls and under a plan."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetrisk.life.weibull import Floats, Weibull
+from fleetrisk.risk.fleet import UNCORRECTED, Fleet, Programme
+from fleetrisk.risk.renewal import renewal_function, renewals
+
+Counting = Literal["first", "every", "renewed"]
+"""A unit's first failure, P(a, b); every failure as it ages on, H(b) − H(a); or the renewal equation."""
+
+_CARRY_OVER_STEPS = 24
+_UNITS_AT_A_TIME = 256
+
+
+@dataclass(frozen=True)
+class Service:
+    """A part's service under one life and one overhaul interval."""
+
+    life: Weibull
+    part_age: Floats
+    to_overhaul: Floats
+    overhaul_every: float
+
+    def split(self, flown: Floats) -> tuple[Floats, Any, Any]:
+        """The flying before the first overhaul, the whole intervals after it, and what is left."""
+        if np.isinf(self.overhaul_every):
+            return flown, 0.0, 0.0
+        after = np.maximum(flown - self.to_overhaul, 0)
+        intervals = np.floor(after / self.overhaul_every)
+        left = np.maximum(after - intervals * self.overhaul_every, 0)
+        return np.minimum(flown, self.to_overhaul), intervals, left
+
+    def hazard(self, flown: Floats) -> Floats:
+        """The hazard gathered over this flying."""
+        first = self.life.hazard_between(self.part_age, self.part_age + np.minimum(flown, self.to_overhaul))
+        return first + self.after_overhauls(flown, Weibull.cumulative_hazard)
+
+    def renewals(self, flown: Floats) -> Floats:
+        first = renewals(self.life, self.part_age, np.minimum(flown, self.to_overhaul))
+        return first + self.after_overhauls(flown, renewal_function)
+
+    def after_overhauls(self, flown: Floats, when_new: Callable[[Weibull, Any], Floats]) -> Any:
+        if np.isinf(self.overhaul_every):
+            return 0.0
+        _, intervals, left = self.split(flown)
+        whole = when_new(self.life, self.overhaul_every * intervals.any())
+        return intervals * np.minimum(whole, 1e300) + when_new(self.life, left)
+
+    def last_stretch(self, flown: Floats) -> tuple[Floats, Floats]:
+        """After this flying: the part's age today or at its last overhaul, and the flying since."""
+        overhauled = flown >= self.to_overhaul
+        return np.where(overhauled, 0.0, self.part_age), np.where(overhauled, self.split(flown)[2], flown)
+
+    def peak_hazard(self, flown: Floats, first_flight: Floats, renewed: bool) -> Floats:
+        """The hazard only rises or only falls with age, so its peak is at the oldest or the youngest age."""
+        first, _, _ = self.split(flown)
+        after = np.clip(flown - self.to_overhaul, 0, self.overhaul_every)
+        oldest = np.maximum(self.part_age + first, after)
+        if np.all(self.life.shape >= 1):
+            return self.life.hazard(oldest)
+        youngest = np.where((after > 0) | (renewed & (flown > 0)), 0, self.part_age)
+        return self.life.hazard(np.where(self.life.shape < 1, np.maximum(youngest, first_flight), oldest))
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One failure mode in one fleet. `life` may differ by unit, along its last axis.
+
+    Times are months from today; left out, they run until each unit retires.
+
+    >>> fleet = Fleet.of([20_000, 40_000], per_month=250, retire_at=60_000)
+    >>> float(Outlook(Weibull(4, 100_000), fleet).failures().round(4))
+    0.2189
+    """
+
+    life: Weibull
+    fleet: Fleet
+    counting: Counting = "first"
+    programme: Programme = UNCORRECTED
+
+    def failures(self, months: ArrayLike = np.inf) -> Floats:
+        """Expected in the whole fleet."""
+        return self.unit_failures(months) @ self.fleet.count
+
+    def missed_failures(self, months: ArrayLike = np.inf) -> Floats:
+        """Those of them that the plan's inspections do not catch."""
+        return self.unit_missed_failures(months) @ self.fleet.count
+
+    def unit_failures(self, months: ArrayLike = np.inf) -> Floats:
+        return self._count(self._exposure(months))
+
+    def unit_missed_failures(self, months: ArrayLike = np.inf) -> Floats:
+        flown = self._exposure(months)
+        if (missed := self.programme.missed) is None:
+            return self._count(flown)
+        return missed * self._count(flown) + (1 - missed) * self._count(np.minimum(flown, self._reached))
+
+    def peak_hazards(self, months: ArrayLike = np.inf) -> Floats:
+        """The highest hazard per flight hour that each unit meets, less what inspections catch."""
+        fleet, flown, renewed = self.fleet, self._exposure(months), self.counting == "renewed"
+        before = self.before.peak_hazard(np.minimum(flown, self._reached), fleet.age_per_flight, renewed)
+        peak = np.where(self._reached > 0, before, 0.0)
+        if self.programme.lasting:
+            after = self.after.peak_hazard(self._since_reached(flown), fleet.age_per_flight, renewed)
+            flies_on = (flown >= self._reached) & (self.remaining > self._reached)
+            missed = 1.0 if self.programme.missed is None else self.programme.missed
+            peak = np.maximum(peak, np.where(flies_on, after * missed, 0.0))
+        return np.where(fleet.in_service | np.isinf(months), peak * fleet.age_per_hour, 0.0)
+
+    def flights(self, months: float) -> float:
+        """Flown by all units, including those that the plan has put right."""
+        flown = np.minimum(self.fleet.flown(months), self.remaining)
+        return float(flown / self.fleet.age_per_flight @ self.fleet.count)
+
+    def by_month(self, months: int, quantity: Callable[[Self, Floats], Floats] = failures) -> Floats:
+        """The running total of `failures`, or of `missed_failures`, at the end of each month."""
+        total = np.zeros(months)
+        at_risk = self.months_at_risk()
+        exposed = np.flatnonzero(at_risk > 0)
+        exposed = exposed[np.argsort(at_risk[exposed])]
+        # Units that retire together are worked out together, and only for as long as they fly.
+        for start in range(0, len(exposed), _UNITS_AT_A_TIME):
+            units = exposed[start : start + _UNITS_AT_A_TIME]
+            last = int(min(np.ceil(at_risk[units[-1]]), months))
+            running = quantity(self.take(units), np.arange(1.0, last + 1)[:, None])
+            total[:last] += running
+            total[last:] += running[-1]
+        return total
+
+    def months_at_risk(self) -> Floats:
+        """For each unit in service; zero for a future delivery."""
+        fleet = self.fleet
+        return np.divide(
+            self._exposure(np.inf), fleet.per_month, out=np.zeros(len(fleet)), where=fleet.in_service
+        )
+
+    def take(self, units: Any) -> Self:
+        scale = self.life.scale
+        life = Weibull(self.life.shape, scale[..., units]) if np.shape(scale)[-1:] > (1,) else self.life
+        return replace(self, life=life, fleet=self.fleet.take(units), programme=self.programme.take(units))
+
+    @cached_property
+    def remaining(self) -> Floats:
+        """Each unit's flying until it retires. A plan's retirement age applies once the unit is reached."""
+        own = self.fleet.retirement_age - self.fleet.age
+        if self.programme.retire_at is None:
+            return own
+        planned = np.maximum(self.programme.retire_at - self.fleet.age, self._reached)
+        # A unit that is past both ages keeps its months of grace under a plan that lowers nothing.
+        raised = self.programme.retire_at >= self.fleet.retirement_age.min(initial=np.inf)
+        return np.where(self._reached >= own, own, np.maximum(planned, own) if raised else planned)
+
+    @cached_property
+    def before(self) -> Service:
+        """The service until the plan reaches each unit."""
+        every = self.fleet.overhaul_every
+        return Service(self.life, self.fleet.part_age, every - self.fleet.age % every, every)
+
+    @cached_property
+    def after(self) -> Service:
+        """The service from then on. A part that is past a new interval is overhauled at once."""
+        life = Weibull(self.life.shape, self.life.scale * (self.programme.life_factor or 1.0))
+        part_age = np.add(*self.before.last_stretch(self._switch))
+        if (every := self.programme.overhaul_every) is not None:
+            return Service(
+                life, part_age := np.where(part_age >= every, 0.0, part_age), every - part_age, every
+            )
+        every, first = self.before.overhaul_every, self.before.to_overhaul
+        return Service(
+            life, part_age, np.where(self._switch < first, first - self._switch, every - part_age), every
+        )
+
+    @cached_property
+    def _reached(self) -> Floats:
+        return self.fleet.flown(self.programme.reached)
+
+    @cached_property
+    def _switch(self) -> Floats:
+        """The flying until a lasting measure applies; zero, and unused, where it never does."""
+        return np.where(np.isfinite(self._reached), self._reached, 0.0)
+
+    def _since_reached(self, flown: Floats) -> Floats:
+        return np.where(flown > self._reached, flown - self._switch, 0.0)
+
+    def _exposure(self, months: ArrayLike) -> Floats:
+        end = self.remaining if self.programme.lasting else np.minimum(self.remaining, self._reached)
+        return np.minimum(self.fleet.flown(months), end)
+
+    def _count(self, flown: Floats) -> Floats:
+        changes = self.programme.overhaul_every is not None or self.programme.life_factor is not None
+        if self.counting == "renewed":
+            return self._renewals_across_change(flown) if changes else self.before.renewals(flown)
+        hazard = self.before.hazard(np.minimum(flown, self._reached) if changes else flown)
+        if changes:
+            hazard = hazard + self.after.hazard(self._since_reached(flown))
+        return -np.expm1(-hazard) if self.counting == "first" else hazard
+
+    def _renewals_across_change(self, flown: Floats) -> Floats:
+        since = self._since_reached(flown)
+        if not self._reached.any():
+            return self.after.renewals(since)
+        # The part in place when the plan arrives may itself be a replacement, of any lower age.
+        age, served = self.before.last_stretch(self._switch)
+        kept = self.after.part_age > 0
+        age, served = np.where(kept, age, 0.0), np.where(kept, served, 0.0)
+        span = np.minimum(since, self.after.to_overhaul)
+        if self.programme.life_factor is None:
+            carried = renewals(self.life, age, served + span) - renewals(self.life, age, served)
+        else:
+            carried = self._carried_into_new_life(age, served, span)
+        return (
+            self.before.renewals(np.minimum(flown, self._reached))
+            + np.where(span > 0, carried, 0.0)
+            + self.after.after_overhauls(since, renewal_function)
+        )
+
+    def _carried_into_new_life(self, age: Floats, served: Floats, span: Floats) -> Floats:
+        """Renewals under the plan's life, averaged over the ages that the part can have on its arrival."""
+        old, new = self.life, self.after.life
+        replaced = old.failure_probability(age, age + served)
+        window = np.minimum(served, old.scale * 20.0 ** (1 / old.shape))  # hardly a part outlives this
+        edges = np.linspace(0, 1, _CARRY_OVER_STEPS + 1) ** 2
+        renewed_by = [renewals(old, age, served - edge * window) for edge in edges]
+        weights: Any = 1e-300
+        weighted: Any = 0.0
+        for step in range(_CARRY_OVER_STEPS):
+            part_age = window * (edges[step] + edges[step + 1]) / 2
+            weight = (renewed_by[step] - renewed_by[step + 1]) * np.exp(-old.cumulative_hazard(part_age))
+            weights, weighted = weights + weight, weighted + weight * renewals(new, part_age, span)
+        return (1 - replaced) * renewals(new, age + served, span) + replaced * weighted / weights

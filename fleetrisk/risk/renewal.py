@@ -1,0 +1,136 @@
+"""Expected failures of a part that is replaced by a new one each time it fails.
+
+For a new part this is the solution of the renewal equation, M(t) = F(t) + ∫ M(t − u) dF(u). A used part
+fails first under its own, conditional distribution, and then as a new one does.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+from numpy.typing import ArrayLike
+from scipy.special import gamma, gammainc, gammaln
+
+from fleetrisk.life.weibull import Floats, Weibull
+
+_SERIES_TERMS = 48
+_SERIES_ERROR = 1e-10
+_SERIES_MAX_HAZARD = 8.0  # beyond it the alternating terms cancel too many digits
+_MAX_GRID_STEPS = 2**16
+
+
+def renewal_function(life: Weibull, span: ArrayLike) -> Floats:
+    """M(span) for a new part: by its power series in H where that converges, and on a grid beyond.
+
+    >>> float(renewal_function(Weibull(shape=1, scale=100), 250).round(9))
+    2.5
+    """
+    hazard = life.cumulative_hazard(span)
+    shapes = np.asarray(life.shape, dtype=float)
+    terms, reach = _series(tuple(shapes.ravel().tolist()))
+    reach = reach.reshape(shapes.shape)
+    counts = np.array(_sum_series(terms, np.minimum(hazard, reach), shapes.shape))
+    if (beyond := hazard > reach).any():
+        lives = np.broadcast_to(np.asarray(span) / life.scale, hazard.shape)[beyond]
+        counts[beyond] = _from_grids(np.broadcast_to(shapes, hazard.shape)[beyond], lives)
+    return counts
+
+
+def renewals(life: Weibull, age: ArrayLike, span: ArrayLike) -> Floats:
+    """Expected failures over `span` from a part of this `age` and from its replacements.
+
+    Units run along the last axis. Several spans for each unit may be stacked along a first.
+    """
+    age, span = np.asarray(age, dtype=float), np.asarray(span, dtype=float)
+    if not age.any():
+        return renewal_function(life, span + age)
+    first = life.failure_probability(age, age + span)
+    as_new = renewal_function(life, span)
+    most = float(as_new.max(initial=0))
+    # The longer and the more regular the run of renewals, the more detail there is to resolve.
+    detail = most * float(np.max(life.shape)) if most > 0.3 else 0.0
+    nodes = 6 if most < 0.003 else 10 if most < 0.05 else 16 if most < 0.3 else 32 if detail < 40 else 96
+    degree = 6 if most < 0.05 else 12 + int(2 * detail)
+    if span.ndim == 2 and np.ndim(life.scale) < 2 and age.ndim < 2 and len(span) > 2 * degree:
+        return first * (1 + as_new * _interpolated_share(life, age, span, nodes, degree))
+    return first * (1 + _later_failures(life, age, span, first, nodes))
+
+
+def _later_failures(life: Weibull, age: Floats, span: Floats, first: Floats, nodes: int) -> Floats:
+    """The mean of M(span − u) over the time u of a first failure within the span."""
+    quantiles, weights = _quadrature(nodes)
+    so_far = np.minimum(life.cumulative_hazard(age), 1e300)
+    hazard = so_far - np.log1p(-first * quantiles.reshape(-1, *[1] * first.ndim))
+    failed_after = life.scale * hazard ** (1 / life.shape) - age
+    return np.tensordot(weights, renewal_function(life, np.clip(span - failed_after, 0, span)), 1)
+
+
+def _interpolated_share(life: Weibull, age: Floats, span: Floats, nodes: int, degree: int) -> Floats:
+    """Later failures as a share of M(span). It changes slowly, so a few spans of each unit give the rest."""
+    longest = np.maximum(span.max(axis=0), 1e-300)
+    points = chebyshev.chebpts2(degree + 2)[1:]
+    spans = longest * (points[:, None] + 1) / 2
+    later = _later_failures(life, age, spans, life.failure_probability(age, age + spans), nodes)
+    shares = later / np.maximum(renewal_function(life, spans), 1e-300)
+    terms = np.linalg.inv(chebyshev.chebvander(points, degree)) @ shares
+    return chebyshev.chebval(2 * span / longest - 1, terms, tensor=False)
+
+
+@lru_cache
+def _quadrature(nodes: int) -> tuple[Floats, Floats]:
+    """Gauss's rule on 0 to 1, crowded towards both ends, where the integrand is not smooth."""
+    points, weights = legendre.leggauss(nodes)
+    v = (points + 1) / 2
+    return v**3 * (10 - 15 * v + 6 * v**2), 15 * weights * (v * (1 - v)) ** 2
+
+
+@lru_cache(maxsize=64)
+def _series(shapes: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """For each shape, the terms of M = Σ c[k] H^(k + 1), and the H up to which they suffice."""
+    powers = np.arange(1, _SERIES_TERMS + 1)
+    of_first_failure = -((-1.0) ** powers) / gamma(powers + 1)
+    log_gamma = gammaln(powers[:, None] * np.array(shapes) + 1)
+    terms = np.ones_like(log_gamma)
+    for k in range(1, _SERIES_TERMS):
+        convolved = np.exp(log_gamma[:k] + log_gamma[k - 1 :: -1] - log_gamma[k])
+        terms[k] = of_first_failure[k] + of_first_failure[:k] @ (convolved * terms[k - 1 :: -1])
+    last = np.maximum(np.abs(terms[-3:]).max(axis=0), 1e-300)
+    return terms, np.minimum((_SERIES_ERROR / last) ** (1 / _SERIES_TERMS), _SERIES_MAX_HAZARD)
+
+
+def _sum_series(terms: Floats, hazard: Any, layout: tuple[int, ...]) -> Floats:
+    sizes = np.abs(terms).max(axis=1) * float(hazard.max(initial=0)) ** np.arange(_SERIES_TERMS)
+    total = np.zeros_like(hazard)
+    for term in terms[np.flatnonzero(~(sizes < _SERIES_ERROR))[-1] :: -1]:
+        total += term.reshape(layout)
+        total *= hazard
+    return total
+
+
+def _from_grids(shapes: Floats, lives: Floats) -> Floats:
+    counts = np.empty_like(lives)
+    for shape in np.unique(shapes):
+        own = shapes == shape
+        end = 2.0 ** np.ceil(np.log2(min(lives[own].max(), 1e300)))
+        steps = int(np.clip(end * 128 * max(shape, 2), 2048, _MAX_GRID_STEPS))
+        counts[own] = np.interp(lives[own], *solve_on_grid(float(shape), float(end), steps))
+    return counts
+
+
+@lru_cache(maxsize=32)
+def solve_on_grid(shape: float, end: float, steps: int) -> tuple[Floats, Floats]:
+    """Times from 0 to `end` characteristic lives, and M at each, taken as straight between them.
+
+    The equation is then F = (mean survival in each step) ∗ (the steps of M), which a Fourier transform
+    undoes. Survival is integrated exactly, so that the long-run rate is right however coarse the grid.
+    """
+    times = np.linspace(0, end, steps + 1)
+    hazard = Weibull(shape, 1.0).cumulative_hazard(times)
+    lived = np.where(hazard < 1e-14, times, gamma(1 + 1 / shape) * gammainc(1 / shape, hazard))
+    survival = np.diff(lived) * steps / end
+    # Damping keeps the transform's wrap-around from reaching back to the start.
+    damping = 1e-3 ** (np.arange(steps) / steps)
+    failed, survived = np.fft.rfft(np.stack([-np.expm1(-hazard[1:]), survival]) * damping, 4 * steps)
+    increments = np.fft.irfft(failed / survived)[:steps] / damping
+    return times, np.concatenate([[0.0], np.cumsum(increments)])

@@ -1,0 +1,70 @@
+"""A seeded Monte Carlo simulation of a fleet's failures, for their spread and as a check."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetrisk.life.weibull import Floats, Weibull
+from fleetrisk.risk.outlook import Outlook
+
+Counts = NDArray[np.int64]
+
+_CERTAIN = 25.0  # a part that gathers this much hazard survives once in 7e10 times
+
+
+def simulate_failures(outlook: Outlook, months: float, trials: int, seed: int = 0) -> Counts:
+    """The failures within `months` in each of `trials` histories of the uncorrected fleet.
+
+    Only the parts that fail are drawn, so the work grows with the failures and not with the fleet.
+    """
+    if np.isfinite(outlook.programme.reached).any() or (outlook.fleet.count % 1).any():
+        raise ValueError("only an uncorrected fleet of whole units can be simulated.")
+    random = np.random.default_rng(seed)
+    unit, age, span, copies = _stretches(outlook, months)
+    life = Weibull(outlook.life.shape, np.broadcast_to(outlook.life.scale, len(outlook.fleet))[unit])
+    hazard = life.hazard_between(age, age + span)
+    units = outlook.fleet.count.astype(np.int64)
+    if outlook.counting == "every":
+        return random.poisson(hazard * copies @ units[unit], trials)
+    if outlook.counting == "first":
+        _, trial = _struck(random, np.bincount(unit, hazard * copies, len(units)), units, trials)
+        return np.bincount(trial, minlength=trials)
+
+    stretch, trial = _struck(random, hazard, copies * units[unit], trials)
+    scale = life.scale[stretch]
+    gathered = -np.log1p(random.random(len(stretch)) * np.expm1(-hazard[stretch]))
+    failed_at = scale * (life.cumulative_hazard(age)[stretch] + gathered) ** (1 / life.shape)
+    left = (age + span)[stretch] - failed_at
+    failures = np.zeros(trials, dtype=np.int64)
+    while len(trial):
+        failures += np.bincount(trial, minlength=trials)
+        left = left - scale * random.weibull(life.shape, len(left))
+        again = left > 0
+        trial, scale, left = trial[again], scale[again], left[again]
+    return failures
+
+
+def _stretches(outlook: Outlook, months: float) -> tuple[Counts, Floats, Floats, Counts]:
+    """The flying between overhauls: its unit, the part's age at its start, its length and its number."""
+    fleet = outlook.fleet
+    first, intervals, left = outlook.before.split(np.minimum(fleet.flown(months), outlook.remaining))
+    zeros = np.zeros(len(fleet))
+    age = np.concatenate([fleet.part_age, zeros, zeros])
+    span = np.concatenate([first, np.where(intervals + zeros > 0, fleet.overhaul_every, 0), left + zeros])
+    copies = np.concatenate([zeros + 1, intervals + zeros, zeros + 1]).astype(np.int64)
+    flown = span > 0
+    return np.tile(np.arange(len(fleet)), 3)[flown], age[flown], span[flown], copies[flown]
+
+
+def _struck(
+    random: np.random.Generator, hazard: Floats, copies: Counts, trials: int
+) -> tuple[Counts, Counts]:
+    """The entry and the trial of each part that fails at least once.
+
+    Shocks fall at random on an entry's parts, `hazard` to a part on average; a part fails if it has any.
+    """
+    parts = copies * trials
+    first_part = np.cumsum(parts) - parts
+    entry = np.repeat(np.arange(len(parts)), random.poisson(np.minimum(hazard, _CERTAIN) * parts))
+    part = np.sort(first_part[entry] + (random.random(len(entry)) * parts[entry]).astype(np.int64))
+    distinct = np.diff(part, prepend=-1) > 0
+    return entry[distinct], part[distinct] % trials
