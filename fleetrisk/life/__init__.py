@@ -2,7 +2,7 @@
 
 from fleetrisk.life.draws import DRAWS
 from fleetrisk.life.errors import CovariateError, LifeDataError, NoFitError
-from fleetrisk.life.fitting import LifeFit, fit
+from fleetrisk.life.fitting import LifeFit, ShapeTest, fit
 from fleetrisk.life.plausible import PlausibleLives
 from fleetrisk.life.prediction import Prediction
 from fleetrisk.life.weibull import Weibull
@@ -15,6 +15,7 @@ __all__ = [
     "NoFitError",
     "PlausibleLives",
     "Prediction",
+    "ShapeTest",
     "Weibull",
     "fit",
 ]

@@ -89,7 +89,7 @@ class Profiles:
         error: float,
         limits: Bounds,
     ) -> Bounds:
-        """`profile` gives the best point at a value, and the slope there. A bound past a limit is infinite."""
+        """`profile` gives the best point at a value, and the slope. A bound past a limit is infinite."""
 
         def towards(side: int, limit: float) -> float:
             near = self.best

@@ -18,7 +18,7 @@ from fleetrisk.life.nonparametric import plotting_positions
 from fleetrisk.life.plausible import PlausibleLives
 from fleetrisk.life.prediction import Prediction, predict
 from fleetrisk.life.scenarios import plausible_lives
-from fleetrisk.life.solver import MAX_SHAPE, MIN_SHAPE, solve
+from fleetrisk.life.solver import MAX_SHAPE, MIN_SHAPE, highest, solve
 from fleetrisk.life.table import LARGEST, LifeTable
 from fleetrisk.life.weibull import LOG_SCALE_LIMIT, Floats, Weibull
 
@@ -44,10 +44,8 @@ def fit(
     >>> round(life.shape, 3), round(life.scale)
     (1.499, 888)
     """
-    if shape is not None and not MIN_SHAPE <= shape <= MAX_SHAPE:
-        raise LifeDataError(f"the shape must be from {MIN_SHAPE:g} to {MAX_SHAPE:g}, not {shape}.")
     likelihood = Likelihood(LifeTable.checked(lower, upper, entry, count, covariates))
-    best = solve(likelihood, None if shape is None else float(shape))
+    best = solve(likelihood, None if shape is None else _checked_shape(shape))
     if abs(likelihood.log_scale(best.theta, best.level, likelihood.centre)) > LOG_SCALE_LIMIT:
         raise NoFitError(f"at a shape of {best.theta[0]:.2g} the scale is beyond any number.", shape is None)
     return LifeFit(likelihood, best, shape is not None)
@@ -144,10 +142,16 @@ class LifeFit:
             raise ValueError(f"the span must be above 0 and at most {LARGEST:g}, not {span}.")
         return predict(self._likelihood.table, self.point, self.plausible, span, _checked(confidence))
 
-    def shape_p_value(self, shape: float) -> float:
-        """Of the likelihood-ratio test that the true shape is `shape`. Small values reject it."""
-        best = solve(self._likelihood, None) if self.shape_assumed else self._best
-        return float(chdtrc(1, 2 * max(best.loglik - solve(self._likelihood, shape).loglik, 0)))
+    def shape_test(self, shape: float) -> "ShapeTest | None":
+        """The likelihood-ratio test that the true shape is `shape`; None with no failure.
+
+        Data with no finite best shape can still reject one, so the test holds for those too.
+        """
+        if not self.failures:
+            return None
+        tested = solve(self._likelihood, _checked_shape(shape))
+        best = highest(self._likelihood, tested.theta) if self.shape_assumed else self._best
+        return ShapeTest(float(chdtrc(1, 2 * max(best.loglik - tested.loglik, 0))), float(best.theta[0]))
 
     def goodness_of_fit(self) -> float | None:
         """The p-value of the failures in bands of age against the fit's; None with too few to tell."""
@@ -188,6 +192,19 @@ class LifeFit:
         return np.stack(
             np.broadcast_arrays(*(np.asarray(covariates[name], float) for name in names)), axis=-1
         )
+
+
+@dataclass(frozen=True)
+class ShapeTest:
+    p_value: float
+    """Small values reject the shape."""
+    best_shape: float
+
+
+def _checked_shape(shape: float) -> float:
+    if not MIN_SHAPE <= shape <= MAX_SHAPE:
+        raise LifeDataError(f"the shape must be from {MIN_SHAPE:g} to {MAX_SHAPE:g}, not {shape}.")
+    return float(shape)
 
 
 def _exp(value: float | Floats) -> float:

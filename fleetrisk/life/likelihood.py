@@ -108,7 +108,7 @@ class Likelihood:
         self._constant = -log_ages - self._exact * math.log(self.oldest)
 
     def at(self, theta: Floats, anchor: Floats | None = None) -> Point:
-        """At the best level for θ; or, given the (u, x) of an `anchor`, at the level that makes H = 1 there."""
+        """At the best level for θ, or at the level that makes H = 1 at the (u, x) of an `anchor`."""
         shape, exact = float(theta[0]), self._exact
         log_total, mean, spread = self.survived.total(theta)
         intervals = self.intervals and _IntervalTerms(self.intervals, theta, log_total)

@@ -1,6 +1,6 @@
 """How many of the survivors will fail, allowing for chance and for the fit's uncertainty."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,8 @@ from scipy.special import betainc
 from fleetrisk.life.plausible import PlausibleLives
 from fleetrisk.life.table import LifeTable
 from fleetrisk.life.weibull import Floats, Weibull
+
+_THINNING = 5
 
 
 @dataclass(frozen=True)
@@ -25,19 +27,20 @@ def predict(
 ) -> Prediction:
     (expected,), _ = _moments(table, fitted, span)
     means, squares = _moments(table, lives, span)
-    # Each scenario's count is taken as the binomial with its mean and variance: exact for units of one age.
-    chance = np.clip(lives.draws(squares / np.maximum(means, 1e-300)), 1e-12, 1)
-    trials = lives.draws(means) / chance
+    # Each draw's count is taken as the binomial with its mean and variance: exact for units of one age.
+    mean, chance = lives.draws(means), np.clip(lives.draws(squares / np.maximum(means, 1e-300)), 1e-12, 1)
+    thinned = np.argsort(mean)[_THINNING // 2 :: _THINNING]
+    trials, chance = mean[thinned] / chance[thinned], chance[thinned]
 
     def at_most(failures: int) -> float:
         spare = trials - failures
-        return float(
-            np.where(spare > 1e-6, betainc(np.maximum(spare, 1e-6), failures + 1, 1 - chance), 1).mean()
-        )
+        below = betainc(np.maximum(spare, 1e-6), failures + 1, 1 - chance)
+        return float(np.where(spare > 1e-6, below, 1).mean())
 
     survivors = int(np.ceil(table.count[~table.failed].sum()))
-    possible = range(min(survivors, int(2 * means.max()) + 50))
-    lower, upper = (bisect_left(possible, (1 + side * confidence) / 2, key=at_most) for side in (-1, 1))
+    upper = bisect_left(range(min(survivors, int(2 * means.max()) + 50)), (1 + confidence) / 2, key=at_most)
+    # A whole number leaves less than its share above `upper`; the lower side may use up the rest.
+    lower = bisect_right(range(upper), at_most(upper) - confidence, key=at_most)
     return Prediction(float(expected), min(lower, int(expected)), upper)
 
 

@@ -57,7 +57,7 @@ def _grid() -> Stencil:
 
 
 def _shape_range(best: Point) -> tuple[float, float]:
-    """Late entry and inspections can leave the likelihood level down to a shape of zero, so it needs a floor."""
+    """Late entry and inspections can leave the likelihood level down to a shape of zero: hence a floor."""
     return min(0.1, best.theta[0] / 2), MAX_SHAPE
 
 
@@ -100,7 +100,7 @@ def _points_at_scores(
 ) -> list[Point]:
     """Goes out in each score's direction until the likelihood has fallen as a normal one would at that score.
 
-    With few failures in a group the likelihood is lopsided, and a normal sample would be too narrow on one side.
+    With few failures in a group the likelihood is lopsided, and a normal sample too narrow on one side.
     """
     moves = np.zeros((len(scores), len(free)))
     moves[:, free] = scores @ np.linalg.cholesky(covariance(best, free)).T

@@ -40,6 +40,11 @@ def solve(likelihood: Likelihood, shape: float | None) -> Point:
     return best
 
 
+def highest(likelihood: Likelihood, start: Floats) -> Point:
+    """The maximum, or where there is none, the best point within the limits of the shape."""
+    return maximise(likelihood, start, np.full(len(start), True))
+
+
 def maximise(
     likelihood: Likelihood, start: Floats, free: NDArray[np.bool_], anchor: Floats | None = None
 ) -> Point:

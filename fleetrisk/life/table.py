@@ -56,7 +56,7 @@ class LifeTable:
         for column, name in enumerate(names):
             table.covariates[:, column] = _column(name, covariates[name], rows)  # type: ignore[index]
         rules = table._rules(entry is not None, count is not None)
-        if broken := [(int(holds.argmin()), *rule) for holds, *rule in rules if not holds.all()]:
+        if broken := [(int(holds.argmin()), name, why) for holds, name, why in rules if not holds.all()]:
             row, name, reason = min(broken, key=lambda fault: fault[0])
             raise LifeDataError(reason, row, name)
         if entry is not None:

@@ -1,17 +1,20 @@
 """A mode's life, refitted from its evidence by the method that the case asks for."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import gammaincinv, ndtr
 
-from fleetrisk.life import PlausibleLives, Weibull
-from fleetrisk.life.draws import QUANTILES
-from fleetrisk.life.plausible import Stencil
+from fleetrisk.life import CovariateError, LifeDataError, LifeFit, NoFitError, PlausibleLives, Weibull, fit
+from fleetrisk.life.draws import CONFIDENCE
 from schemas.errors import InputError
-from schemas.mode import Mode
-from tasks.assessment.results import Findings, FitRow
-from tasks.evidence.model import Floats, ModeEvidence
+from schemas.mode import Life, Mode
+from tasks.assessment import refit_diagnostics as diagnostics
+from tasks.assessment.results import CovariateRow, Findings, FitRow
+from tasks.evidence.model import Exposure, Floats, ModeEvidence
+
+FAILURES_TO_FIT_A_SHAPE = 20
+"""With fewer, a shape from experience is more exact than one fitted to the failures."""
 
 
 @dataclass(frozen=True)
@@ -36,28 +39,182 @@ class ModeFit:
         return Weibull(lives.shape, np.broadcast_to(lives.scale, (len(self.lives), len(covariates))))
 
 
-def refit(mode: Mode, evidence: ModeEvidence, *, intervals: bool = True) -> tuple[ModeFit, Findings]:
-    given, exposure = mode.life, evidence.exposure
-    constant = given.fit == "constant" or given.rate is not None
-    shape = 1.0 if constant else given.given_shape
-    if shape is None:
-        raise InputError(f"{mode.name}: give life a shape.")
-    failures = int(np.isfinite(exposure.upper).sum())
-    if given.fit == "fixed":
-        life = Weibull(shape, 1 / given.rate if given.rate else given.scale)
+def refit(
+    mode: Mode,
+    evidence: ModeEvidence,
+    *,
+    intervals: bool = True,
+    horizon_months: float | None = None,
+    overhaul_every: float | None = None,
+) -> tuple[ModeFit, Findings]:
+    """Without `intervals` the life is taken as known, and there are no bounds or diagnostics.
+
+    The forecast is taken to run to retirement, unless it ends after `horizon_months`; a part gets no older
+    than `overhaul_every`. These two only decide whether to warn that it reaches far past the data.
+    """
+    if mode.life.fit == "fixed":
+        mode_fit, findings = _fixed(mode, evidence.exposure, intervals)
     else:
-        total = float((exposure.lower**shape - exposure.entry**shape).sum())
-        if total <= 0:
-            raise InputError(f"{mode.name}: no flying is on record. Load utilisation.")
-        life = Weibull(shape, (total / max(failures, 1)) ** (1 / shape))
-    lives = PlausibleLives.known(life)
-    if intervals and given.fit != "fixed":
-        count = max(failures + 0.5, 1)
-        nodes = np.log(gammaincinv(count, ndtr(np.linspace(-3.7, 3.7, 11))))
-        stencil = Stencil.along(nodes, np.log(gammaincinv(count, QUANTILES)))
-        scales = life.with_hazard_ratio(nodes - np.log(max(failures, 1))).scale
-        lives = PlausibleLives(np.full(11, shape), scales, np.zeros((11, 0)), np.zeros(0), stencil)
-    method = "weibayes" if given.fit == "auto" else given.fit
-    rate = 1 / life.scale if constant else None
-    row = FitRow(mode.name, method, shape, life.scale, rate, exposure.units, failures)
-    return ModeFit(mode.name, life, constant, np.zeros(0), lives, method == "weibayes"), Findings(fits=[row])
+        reach = (
+            diagnostics.oldest_forecast(evidence.at_risk, horizon_months, overhaul_every) if intervals else 0
+        )
+        try:
+            mode_fit, findings = _Refit(mode, evidence).result(intervals, reach)
+        except (NoFitError, LifeDataError) as error:
+            raise InputError(f"{mode.name}: {_refusal(error, evidence.exposure)}") from None
+    findings.warnings = [f"{mode.name}: {warning}" for warning in findings.warnings]
+    return mode_fit, findings
+
+
+def _fixed(mode: Mode, exposure: Exposure, check: bool) -> tuple[ModeFit, Findings]:
+    given = mode.life
+    life = Weibull(1.0, 1 / given.rate) if given.rate else Weibull(given.given_shape, given.scale)
+    row = FitRow(mode.name, "fixed", life.shape, life.scale, given.rate, exposure.units, _failures(exposure))
+    findings = Findings(fits=[row], warnings=diagnostics.of_fixed_life(life, exposure) if check else [])
+    return ModeFit(
+        mode.name, life, bool(given.rate), np.zeros(0), PlausibleLives.known(life), False
+    ), findings
+
+
+class _Refit:
+    def __init__(self, mode: Mode, evidence: ModeEvidence) -> None:
+        self.name, self.exposure, self.covariates = mode.name, evidence.exposure, evidence.covariate_names
+        self.ageless = self.exposure.upper == 0
+        self.warnings: list[str] = []
+        if self.covariates and not _failures(self.exposure):
+            self.covariates = ()
+            self.warnings.append("the covariates are left out until there is a failure to fit them to.")
+        self.method, self.fitted = self._by_method(mode.life)
+
+    def _by_method(self, life: Life) -> tuple[str, LifeFit]:
+        shape = life.given_shape
+        if life.fit == "constant":
+            return "constant", self._fit(self._with_ages(self.exposure), 1.0)
+        few = _failures(self.exposure) - self.ageless.sum() < FAILURES_TO_FIT_A_SHAPE
+        if life.fit == "mle" or shape is None or (life.fit == "auto" and not few):
+            try:
+                return "mle", self._fit_shape()
+            except NoFitError as error:
+                if life.fit == "mle" or shape is None or not error.shape_would_help:
+                    raise
+                self.warnings.append(
+                    f"there is no finite maximum-likelihood fit: {error.reason} "
+                    f"The fit falls back on Weibayes with the shape {shape:g}."
+                )
+        return "weibayes", self._fit(self._with_ages(self.exposure), shape)
+
+    def _fit_shape(self) -> LifeFit:
+        if not (unknown := int(self.ageless.sum())):
+            return self._fit(_between_inspections(self.exposure), None)
+        if unknown == _failures(self.exposure):
+            raise NoFitError("no failure has an age above zero on record.", shape_would_help=True)
+        fitted = self._fit(_between_inspections(self._with_ages(self.exposure)), None)
+        self.warnings.append(
+            f"{unknown} of the failures have no age above zero on record, and are counted at the typical age "
+            "of the others. Give their reports a total_hours or total_cycles."
+        )
+        return fitted
+
+    def _with_ages(self, exposure: Exposure) -> Exposure:
+        """A failure with no age raises the rate and leaves the shape alone if it is put, with no exposure,
+        at the geometric mean age of the others."""
+        if not self.ageless.any():
+            return exposure
+        others = exposure.upper[np.isfinite(exposure.upper) & ~self.ageless]
+        age = np.exp(np.log(others).mean()) if others.size else max(exposure.lower.max(), 1.0)
+        lower, upper, entry = (
+            np.where(self.ageless, age, ages) for ages in (exposure.lower, exposure.upper, exposure.entry)
+        )
+        last_clear = np.where(self.ageless, np.nan, exposure.last_clear)
+        return replace(exposure, lower=lower, upper=upper, entry=entry, last_clear=last_clear)
+
+    def _fit(self, rows: Exposure, shape: float | None, count: Floats | None = None) -> LifeFit:
+        covariates = {name: rows.covariates[:, column] for column, name in enumerate(self.covariates)}
+        return fit(rows.lower, rows.upper, rows.entry, count, shape, covariates=covariates)
+
+    def _as_observed(self) -> LifeFit:
+        """For the diagnostics, which made-up ages, or findings bunched at inspections, would mislead."""
+        observed = _between_inspections(self._with_ages(self.exposure))
+        if not self.ageless.any() and (
+            self.method == "mle" or np.array_equal(observed.lower, self.exposure.lower)
+        ):
+            return self.fitted
+        try:
+            return self._fit(
+                observed, None if self.method == "mle" else self.fitted.shape, 1.0 - self.ageless
+            )
+        except NoFitError:
+            return self.fitted
+
+    def result(self, intervals: bool, reach: float) -> tuple[ModeFit, Findings]:
+        fitted, point = self.fitted, self.fitted.point
+        life = Weibull(fitted.shape, float(point.scales[0]))
+        findings = Findings(fits=[self._fit_row(intervals)], warnings=self.warnings)
+        bounds = fitted.coefficient_bounds(CONFIDENCE) if intervals else {}
+        for name, value in fitted.coefficients.items():
+            findings.covariates.append(CovariateRow(self.name, name, value, *bounds.get(name, (None, None))))
+        if intervals:
+            observed = self._as_observed()
+            findings.warnings += diagnostics.of_fit(fitted, observed, reach, self.method == "constant")
+            findings.exhibits[f"probability_plot:{self.name}"] = diagnostics.probability_plot(observed, life)
+        lives = fitted.plausible if intervals else point
+        constant, assumed = self.method == "constant", self.method == "weibayes"
+        return ModeFit(self.name, life, constant, point.coefficients[0], lives, assumed), findings
+
+    def _fit_row(self, intervals: bool) -> FitRow:
+        fitted, unit = self.fitted, None
+        scale = fitted.scale
+        if self.covariates and not 1e-100 < scale < 1e100:
+            unit = dict(zip(self.covariates, fitted.point.centre.tolist(), strict=True))
+            scale = float(fitted.point.scales[0])
+            self.warnings.append(
+                "covariates of zero are far from every unit's, so the scale is an average unit's."
+            )
+        rate = 1 / scale if self.method == "constant" else None
+        loglik = None if self.ageless.any() or not fitted.failures else fitted.loglik
+        row = FitRow(
+            self.name,
+            self.method,
+            fitted.shape,
+            scale,
+            rate,
+            self.exposure.units,
+            _failures(self.exposure),
+            loglik=loglik,
+        )
+        if not intervals:
+            return row
+        # With no failure the bound is one-sided: leave it the same 5% as each side of any other interval.
+        lower, upper = fitted.scale_bounds(CONFIDENCE if fitted.failures else (1 + CONFIDENCE) / 2, unit)
+        row = replace(row, scale_lower=lower, scale_upper=upper)
+        if rate:
+            row = replace(row, rate_lower=1 / upper, rate_upper=1 / lower if lower else math.inf)
+        if shapes := fitted.shape_bounds(CONFIDENCE):
+            row = replace(row, shape_lower=shapes[0], shape_upper=shapes[1])
+        return row
+
+
+def _failures(exposure: Exposure) -> int:
+    return int(np.isfinite(exposure.upper).sum())
+
+
+def _between_inspections(exposure: Exposure) -> Exposure:
+    """A finding after a clear inspection is a failure somewhere between the two."""
+    found_later = np.isfinite(exposure.upper) & (exposure.last_clear < exposure.lower)
+    sound_at = np.maximum(exposure.last_clear, exposure.entry)
+    return replace(exposure, lower=np.where(found_later, sound_at, exposure.lower))
+
+
+def _refusal(error: NoFitError | LifeDataError, exposure: Exposure) -> str:
+    if not (exposure.lower > exposure.entry).any():
+        return "no flying is on record to fit a life to. Load utilisation, and check records_from and where."
+    if isinstance(error, LifeDataError):
+        return (
+            f"no life can be fitted: {error.reason}"
+            if error.column is None
+            else f"{error.column}: {error.reason}"
+        )
+    if isinstance(error, CovariateError):
+        return error.reason
+    remedy = ' Use Weibayes: give life a shape or a material, with fit = "auto" or "weibayes".'
+    return f"there is no finite maximum-likelihood fit: {error.reason}{remedy * error.shape_would_help}"

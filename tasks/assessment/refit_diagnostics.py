@@ -1,0 +1,118 @@
+"""Reasons to doubt a fit, as warnings, and the probability plot on which an engineer can see them."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import pdtrc
+
+from fleetrisk.life import LifeFit, Weibull
+from fleetrisk.life.draws import CONFIDENCE
+from tasks.evidence.model import Exposure, UnitsAtRisk
+
+REJECTED_BELOW = 0.05
+POOR_FIT_BELOW = 0.01
+"""Stricter, since it names no remedy as simple as changing the shape, and is tested every night."""
+FAR_PAST = 2.0
+"""Times the oldest age. At twice the age, an error of 1 in the shape doubles the failures."""
+FEW_FOR_A_SHAPE = 10
+MAX_PLOTTED = 200
+
+
+def of_fit(fitted: LifeFit, observed: LifeFit, reach: float, constant_rate: bool = False) -> list[str]:
+    """`observed` is the same model on the failures as seen; `reach` is the forecast's highest age."""
+    warnings = _of_few_failures(fitted)
+    if fitted.shape_assumed and not constant_rate:
+        warnings.append(f"the shape {fitted.shape:g} is assumed, so the intervals leave its uncertainty out.")
+    rejected = _of_assumed_shape(observed, constant_rate) if fitted.shape_assumed else []
+    warnings += rejected or _of_poor_fit(observed)
+    if reach > FAR_PAST * fitted.oldest:
+        warnings.append(
+            f"the forecast reaches an age of {_age(reach)}, {reach / fitted.oldest:.1f} times the oldest "
+            f"on record ({_age(fitted.oldest)}). That far out it rests on the "
+            f"{'rate staying constant' if constant_rate else 'shape'}, not on experience."
+        )
+    return warnings
+
+
+def of_fixed_life(life: Weibull, exposure: Exposure) -> list[str]:
+    """A fixed life is never refitted, so nothing else would show that service has overtaken it."""
+    failures = int(np.isfinite(exposure.upper).sum())
+    expected = float(life.hazard_between(exposure.entry, exposure.lower).sum())
+    if not failures or not expected or pdtrc(failures - 1, expected) >= REJECTED_BELOW:
+        return []
+    return [
+        f"the records reject the fixed life: it expects {expected:.3g} failures so far, and they hold "
+        f'{failures}. The risk may be too low. Revise the life, or refit it with fit = "auto".'
+    ]
+
+
+def oldest_forecast(
+    at_risk: UnitsAtRisk, horizon_months: float | None, overhaul_every: float | None
+) -> float:
+    """The highest age that a part reaches in the forecast; zero where that is not known."""
+    ahead = at_risk.retirement_age - at_risk.age
+    if horizon_months is not None:
+        ahead = np.fmin(ahead, at_risk.per_month * horizon_months)
+    ages = np.minimum(at_risk.part_age + ahead, overhaul_every or np.inf)
+    return float(ages[np.isfinite(ages)].max(initial=0))
+
+
+def probability_plot(observed: LifeFit, life: Weibull) -> dict[str, Any]:
+    """Points and the fitted line, for axes of log(age) and log(−log(1 − probability))."""
+    ages, probabilities = observed.plotting_positions()
+    on_paper = (probabilities > 0) & (probabilities < 1)
+    ages, probabilities = ages[on_paper], probabilities[on_paper]
+    if len(ages) > MAX_PLOTTED:
+        # The axes spread out the first failures, so more of those are kept.
+        kept = np.unique(np.rint(np.linspace(0, 1, MAX_PLOTTED) ** 2 * (len(ages) - 1)).astype(int))
+        ages, probabilities = ages[kept], probabilities[kept]
+    ends = np.array([ages.min(initial=observed.oldest) / 1.5, ages.max(initial=observed.oldest)])
+    ends = np.clip(ends, *(life.scale * np.exp(np.clip(np.log([1e-12, 10]) / life.shape, -50, 50))))
+    return {
+        "ages": ages.tolist(),
+        "probabilities": probabilities.tolist(),
+        "line": {"ages": ends.tolist(), "probabilities": life.failure_probability(0, ends).tolist()},
+        "shape": life.shape,
+        "scale": life.scale,
+    }
+
+
+def _of_few_failures(fitted: LifeFit) -> list[str]:
+    if not fitted.failures:
+        return ["the fit rests on no failure: it assumes that the first is about to happen."]
+    if fitted.failures <= 1:
+        return ["the fit rests on one failure. Go by the interval more than by the value."]
+    if fitted.failures < FEW_FOR_A_SHAPE and (bounds := fitted.shape_bounds(CONFIDENCE)):
+        return [
+            f"the shape is fitted to only {fitted.failures:g} failures, and could be from {bounds[0]:.2g} to "
+            f"{bounds[1]:.2g} (90%). A shape from experience of like parts would be firmer."
+        ]
+    return []
+
+
+def _of_assumed_shape(observed: LifeFit, constant_rate: bool) -> list[str]:
+    test = observed.shape_test(observed.shape)
+    if test is None or test.p_value >= REJECTED_BELOW:
+        return []
+    assumption = "a constant rate" if constant_rate else f"the assumed shape {observed.shape:g}"
+    pointed_to = f"a shape of {test.best_shape:.3g}"
+    if not 0.01 < test.best_shape < 1000:
+        pointed_to = f"a far {'higher' if test.best_shape > observed.shape else 'lower'} shape"
+    return [
+        f"the data reject {assumption} (p = {test.p_value:.2g}), and point to {pointed_to}. "
+        "Check the assumption, and compare with a fitted shape."
+    ]
+
+
+def _of_poor_fit(observed: LifeFit) -> list[str]:
+    p_value = observed.goodness_of_fit()
+    if p_value is None or p_value >= POOR_FIT_BELOW:
+        return []
+    return [
+        f"the fit is poor (p = {p_value:.2g}): the failures are not at the ages that it expects. Look for a "
+        "second failure mode, a bad batch, or findings bunched at an inspection."
+    ]
+
+
+def _age(age: float) -> str:
+    return f"{age:,.0f}" if age >= 100 else f"{age:.3g}"
