@@ -86,7 +86,8 @@ class Programme:
     missed: float | None = None
     """The share of cracks that its repeated inspections miss."""
     overhaul_every: float | None = None
-    retire_at: float | None = None
+    retire_at: Any = None
+    """One age, or one for each unit."""
     life_factor: float | None = None
 
     @property
@@ -95,7 +96,8 @@ class Programme:
         return any(measure is not None for measure in measures)
 
     def take(self, units: Any) -> Self:
-        return replace(self, reached=self.reached[units]) if np.ndim(self.reached) else self
+        by_unit = {"reached": self.reached, "retire_at": self.retire_at}
+        return replace(self, **{name: values[units] for name, values in by_unit.items() if np.ndim(values)})
 
 
 UNCORRECTED = Programme(reached=np.inf)

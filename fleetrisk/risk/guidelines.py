@@ -7,7 +7,7 @@ LEVELS = ("acceptable", "action", "urgent", "emergency")
 """From the best to the worst."""
 
 # A risk that equals its guideline holds it, whichever way the last binary digit was rounded.
-_ROUNDING = 1e-12
+_ROUNDING = 1e-10
 
 STEPS: dict[str, dict[str, str]] = {
     "fleet_risk": {"fleet_risk": "action"},

@@ -117,7 +117,7 @@ class Outlook:
     def flights(self, months: float) -> float:
         """Flown by all units, including those that the plan has put right."""
         flown = np.minimum(self.fleet.flown(months), self.remaining)
-        return float(flown / self.fleet.age_per_flight @ self.fleet.count)
+        return float(np.where(flown > 0, flown / self.fleet.age_per_flight, 0) @ self.fleet.count)
 
     def by_month(self, months: int, quantity: Callable[[Self, Floats], Floats] = failures) -> Floats:
         """The running total of `failures`, or of `missed_failures`, at the end of each month."""
@@ -153,9 +153,7 @@ class Outlook:
         if self.programme.retire_at is None:
             return own
         planned = np.maximum(self.programme.retire_at - self.fleet.age, self._reached)
-        # A unit that is past both ages keeps its months of grace under a plan that lowers nothing.
-        raised = self.programme.retire_at >= self.fleet.retirement_age.min(initial=np.inf)
-        return np.where(self._reached >= own, own, np.maximum(planned, own) if raised else planned)
+        return np.where(self._reached >= own, own, planned)
 
     @cached_property
     def before(self) -> Service:

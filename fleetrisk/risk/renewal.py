@@ -45,13 +45,18 @@ def renewals(life: Weibull, age: ArrayLike, span: ArrayLike) -> Floats:
     age, span = np.asarray(age, dtype=float), np.asarray(span, dtype=float)
     if not age.any():
         return renewal_function(life, span + age)
+    # After this long the first part's age is forgotten, and failures come as they do after a new one.
+    settled = life.scale * np.maximum(16 ** np.minimum(1 / life.shape, 100), 4 + life.shape**2 / 2)
+    if (span > settled).any():
+        start = np.minimum(span, settled)
+        return renewals(life, age, start) + renewal_function(life, span) - renewal_function(life, start)
     first = life.failure_probability(age, age + span)
     as_new = renewal_function(life, span)
     most = float(as_new.max(initial=0))
     # The longer and the more regular the run of renewals, the more detail there is to resolve.
     detail = most * float(np.max(life.shape)) if most > 0.3 else 0.0
     nodes = 6 if most < 0.003 else 10 if most < 0.05 else 16 if most < 0.3 else 32 if detail < 40 else 96
-    degree = 6 if most < 0.05 else 12 + int(2 * detail)
+    degree = 6 if most < 0.05 else int(min(12 + 2 * detail, 64))
     if span.ndim == 2 and np.ndim(life.scale) < 2 and age.ndim < 2 and len(span) > 2 * degree:
         return first * (1 + as_new * _interpolated_share(life, age, span, nodes, degree))
     return first * (1 + _later_failures(life, age, span, first, nodes))

@@ -47,6 +47,11 @@ class Ac398Method(Method):
             f"{name}_l{level}" for name in ("risk_factor", "per_flight_60d") for level in self.levels
         )
 
+    @property
+    def lacking(self) -> str | None:
+        unknown = any(np.isnan(mode.fleet.age_per_flight[mode.units]).any() for mode in self.modes)
+        return NO_FLIGHT_LENGTH.note if unknown else None
+
     def assess(self) -> Findings:
         assert self.case.fleet
         if not all(mode.has_rate for mode in self.modes):

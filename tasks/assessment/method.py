@@ -49,6 +49,11 @@ class Method(ABC):
     def criteria(self) -> tuple[str, ...]:
         """The metrics whose guidelines a plan must hold."""
 
+    @property
+    @abstractmethod
+    def lacking(self) -> str | None:
+        """What keeps the criteria from being assessed, if anything does."""
+
     @abstractmethod
     def assess(self) -> Findings:
         """The fleet as it is, with nothing done."""
@@ -108,7 +113,5 @@ class Method(ABC):
 
 def no_rate(case: Case) -> Estimate:
     assert case.fleet
-    return Estimate(
-        None,
-        note=f"not assessed: the records do not say how much the units fly. Add usage.{case.fleet.clock}_per_month.",
-    )
+    key = f"usage.{case.fleet.clock}_per_month"
+    return Estimate(None, note=f"not assessed: the records do not say how much the units fly. Add {key}.")

@@ -42,6 +42,12 @@ def consequence_of(given: Taram, gate_probability: Callable[[GateLink], float]) 
     return Consequence(given.non_detection, severity)
 
 
+def _has_flight_length(mode: FleetMode) -> bool:
+    """Individual risk needs it to turn cycles into hours, or to end the first flight of a falling hazard."""
+    fleet = mode.fleet
+    return not np.isnan(fleet.age_per_hour * (fleet.age_per_flight if mode.life.shape < 1 else 1)).any()
+
+
 @dataclass
 class TaramMethod(Method):
     consequence: Consequence
@@ -58,6 +64,14 @@ class TaramMethod(Method):
     def criteria(self) -> tuple[str, ...]:
         return ("control_fleet_risk", "control_individual_risk")
 
+    @property
+    def lacking(self) -> str | None:
+        if not all(mode.has_rate for mode in self.modes):
+            return no_rate(self.case).note
+        if not all(map(_has_flight_length, self.modes)):
+            return NO_FLIGHT_LENGTH.note
+        return None if self.occupants else NO_OCCUPANTS.note
+
     def assess(self) -> Findings:
         by_mode = {mode.name: self._metrics(self.project(mode)) for mode in self.modes}
         findings = Findings(figures=self.figures(by_mode, None, None))
@@ -66,6 +80,11 @@ class TaramMethod(Method):
             findings.warnings += self._repeats(mode, by_mode[mode.name]["expected_failures"])
         if len(self.modes) > 1:
             findings.figures += self._compliance(self.modes, None)
+        if self.full and all(mode.has_rate for mode in self.modes):
+            of_case = [figure.value for figure in findings.figures if figure.metric == "compliance_months"][
+                -1
+            ]
+            findings.exhibits["compliance"] = self._exhibit(of_case)
         if self.consequence.weight == 0:
             findings.warnings.append(
                 "taram: non_detection or the severity is zero, so every risk is zero however many "
@@ -105,7 +124,7 @@ class TaramMethod(Method):
         individual = outlook.peak_hazards() * self.consequence.weight
         return UnitRisk(mode.name, units.unit_ids, units.age, failing[mode.units], individual[mode.units])
 
-    def exhibit(self, compliance_months: float | None) -> dict[str, Any]:
+    def _exhibit(self, compliance_months: float | None) -> dict[str, Any]:
         """The case's risks against the time that is allowed for a fix."""
         last = max(self._last_retirement(self.modes), 1)
         end = ceil(last if compliance_months is None else min(last, max(2 * compliance_months, 12)))
@@ -145,8 +164,7 @@ class TaramMethod(Method):
         return projection.estimate(partial(fleet_risk, consequence=self.consequence, months=months))
 
     def _individual(self, projection: Projection, months: float) -> Estimate:
-        fleet, life = projection.mode.fleet, projection.mode.life
-        if np.isnan(fleet.age_per_hour).any() or (life.shape < 1 and np.isnan(fleet.age_per_flight).any()):
+        if not _has_flight_length(projection.mode):
             return NO_FLIGHT_LENGTH
         if 0 < months < np.inf and not projection.mode.has_rate:
             return no_rate(self.case)
@@ -172,7 +190,7 @@ class TaramMethod(Method):
             risks = cache(lambda months: interval(self._time_excess(projections, months)))
             bounds = [compliance_time(lambda t, e=end: risks(t)[e], last, time) for end in (1, 0)]  # type: ignore[misc]
         note = None if time else "no limit: the units in service stay within the guidelines until they retire"
-        if self._individual(points[0], 0.0).value is None:
+        if not all(map(_has_flight_length, modes)):
             note = "by fleet risk alone, since individual risk is not assessed"
         figures = []
         for unit in units:

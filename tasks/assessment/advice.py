@@ -1,0 +1,99 @@
+"""What to do about a case, in a few sentences."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from itertools import groupby
+
+from fleetrisk.risk import LEVELS
+from schemas.case import Case
+from tasks.assessment.results import Figure, Findings
+from tasks.assessment.solving import in_months
+
+_NAMES_SHOWN = 5
+
+
+def over_guideline(findings: Findings) -> list[Figure]:
+    """Of the fleet as it is."""
+    return [figure for figure in findings.figures if figure.plan is None and figure.level in LEVELS[1:]]
+
+
+def advise(case: Case, as_of: date, findings: Findings) -> list[str]:
+    if not (over := over_guideline(findings)):
+        return [*_adopted(findings)] or [
+            "No action is needed: every figure that was assessed is within its guideline."
+        ]
+    return [
+        *_deadline(as_of, findings),
+        *_adopted(findings),
+        *_choice(case, findings, over),
+        *_solved(case, findings),
+    ]
+
+
+def _deadline(as_of: date, findings: Findings) -> Iterator[str]:
+    # With several modes, the total's row comes last.
+    latest = {figure.metric: figure for figure in findings.figures if figure.plan is None}
+    days, months = latest.get("compliance_days"), latest.get("compliance_months")
+    if not days or not months or days.value is None or months.value is None:
+        return
+    if days.value == 0:
+        yield "Act before further flight: the fleet passes TARAM's limits within a day."
+        return
+    time = f"{days.value:,.0f} day{'s' * (days.value > 1)}"
+    if months.value:
+        time = f"{in_months(months.value)} ({time})"
+    by = as_of + timedelta(min(days.value, (date.max - as_of).days))
+    doubt = ""
+    if months.lower is not None and months.lower < months.value:
+        doubt = f" The fit's uncertainty could make that {in_months(months.lower)}."
+    yield f"Correct the fleet within {time}, by {by}.{doubt}"
+
+
+def _adopted(findings: Findings) -> Iterator[str]:
+    for verdict in findings.plans:
+        if not verdict.adopted:
+            continue
+        late = sorted({unit.unit_id for unit in findings.overdue_units if unit.plan == verdict.plan})
+        if late:
+            units = f"{len(late):,} units are" if len(late) > 1 else "1 unit is"
+            yield f'{units} overdue under "{verdict.plan}": {_listed(late)}. Do the work, or record it.'
+        if verdict.passes is False:
+            yield f'The adopted plan "{verdict.plan}" does not pass: {verdict.reason} Tighten it.'
+        elif verdict.passes and not late:
+            yield f'The adopted plan "{verdict.plan}" passes, and no unit is overdue.'
+
+
+def _choice(case: Case, findings: Findings, over: Sequence[Figure]) -> Iterator[str]:
+    best = next((verdict for verdict in findings.plans if verdict.recommended), None)
+    if best is None:
+        unjudged = next((verdict for verdict in findings.plans if verdict.passes is None), None)
+        if unjudged:
+            yield f'No plan is known to pass. Under "{unjudged.plan}", {unjudged.reason}'
+        else:
+            yield (
+                "No plan passes." if findings.plans else "The case has no plan yet: add one under [[plans]]."
+            )
+        return
+    passing = sum(verdict.passes is True for verdict in findings.plans)
+    merit = "cheapest" if best.cost is not None else "safest"
+    why = f"the {merit} of {passing} that pass" if passing > 1 else "which passes"
+    yield f'Recommended plan: "{best.plan}", {why}.'
+    covered = next(plan.modes for plan in case.plans if plan.name == best.plan)
+    left = dict.fromkeys(
+        figure.mode for figure in over if covered and figure.mode and figure.mode not in covered
+    )
+    if left:
+        yield f"It does nothing for these modes, which are over a guideline too: {_listed(list(left))}."
+
+
+def _solved(case: Case, findings: Findings) -> Iterator[str]:
+    binding = [plan for plan in findings.solved_plans if plan.value is not None]
+    for mode, plans in groupby(binding, key=lambda plan: plan.mode):
+        if ways := [f"{plan.note[0].lower()}{plan.note[1:-1]}" for plan in plans]:
+            subject = f" for {mode}" if mode and len(case.modes) > 1 else ""
+            yield f"The least that would pass{subject}: {'; or '.join(ways)}."
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
