@@ -1,0 +1,133 @@
+"""The names under which operators keep our columns, and the words that they use for our values."""
+
+import re
+import unicodedata
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+# `month`, `year` and `engine_serial` are no columns of a record: they stand in for `date` and `unit_id`.
+HEADER_NAMES = {
+    "unit_id": _names(
+        "Unit, Unit No, Aircraft, Aircraft ID, Aircraft No, A/C, A/C ID, Asset, Asset ID, 飞机, 飞机编号"
+    ),
+    "registration": _names(
+        "Reg, Reg No, Regn, Rego, Registration No, Registration Mark, Aircraft Reg, Aircraft Registration, "
+        "A/C Reg, A/C Registration, Tail, Tail No, Tail ID, N-Number, 注册号, 飞机注册号, 机号, 飞机号, 机尾号, 登记号"
+    ),
+    "serial": _names(
+        "Serial No, S/N, MSN, Manufacturer Serial No, Aircraft Serial No, A/C Serial No, A/C S/N, "
+        "序列号, 出厂序号, 生产序号, 飞机序列号"
+    ),
+    "engine_serial": _names("ESN, Engine Serial, Engine Serial No, Engine S/N, 发动机序号, 发动机序列号"),
+    "model": _names(
+        "Type, Aircraft Type, Aircraft Model, A/C Type, A/C Model, Engine Model, Engine Type, 机型, 型号, 发动机型号"
+    ),
+    "operator": _names("Airline, Carrier, Operator Name, Operator Code, 运营人, 营运人, 运营商, 航空公司"),
+    "in_service": _names(
+        "In Service Date, Date In Service, In Service Since, Entry Into Service, EIS, EIS Date, Delivered, "
+        "Delivery Date, 投入运营日期, 投入使用日期, 服役日期, 交付日期, 引进日期"
+    ),
+    "retired": _names("Retired Date, Retired On, Date Retired, Retirement Date, 退役日期, 退出日期"),
+    "date": _names(
+        "Flight Date, Date of Flight, Reading Date, As Of, As Of Date, Event Date, Occurrence Date, "
+        "Date of Occurrence, Defect Date, Date Found, Found On, Report Date, Date Reported, Inspection Date, "
+        "Date Inspected, Action Date, Date Done, Completion Date, "
+        "日期, 飞行日期, 航班日期, 发生日期, 发现日期, 故障日期, 报告日期, 检查日期, 完成日期"
+    ),
+    "month": _names("Period, Reporting Month, Reporting Period, Year Month, Month Year, 月份, 年月, 月"),
+    "year": _names("年份, 年"),
+    "flight": _names("Flight No, Flt, Flt No, Flight ID, Leg, Leg No, 航班, 航班号"),
+    "hours": _names(
+        "Hrs, FH, Flight Hours, Flight Hrs, Flt Hours, Flt Hrs, Flying Hours, Hours Flown, Flight Time, "
+        "Air Time, Monthly Hours, Monthly FH, 飞行小时, 飞行小时数, 飞行时间, 空中时间, 小时"
+    ),
+    "cycles": _names(
+        "Cyc, FC, Flight Cycles, Flt Cycles, Cycles Flown, Landings, Ldgs, Monthly Cycles, Monthly FC, "
+        "飞行循环, 飞行循环数, 循环, 循环数, 起落, 起落数, 起落次数, 起落架次"
+    ),
+    "total_hours": _names(
+        "TSN, TTSN, TT, TAT, TAH, TFH, TTAF, Total Time, Total Hrs, Total FH, Total Flight Hours, Hours Total, "
+        "FH Total, Time Since New, Hours Since New, Cumulative Hours, Cumulative FH, Aircraft Total Time, "
+        "Aircraft Total Hours, A/C TSN, Aircraft TSN, TSN Hours, "
+        "总飞行小时, 总飞行时间, 总小时, 累计飞行小时, 累计飞行时间, 累计小时, 自新小时"
+    ),
+    "total_cycles": _names(
+        "CSN, TCSN, TC, TAC, TFC, Total Cyc, Total FC, Total Flight Cycles, Total Landings, Cycles Total, "
+        "FC Total, Cycles Since New, Landings Since New, Cumulative Cycles, Cumulative FC, "
+        "Aircraft Total Cycles, A/C CSN, Aircraft CSN, CSN Cycles, "
+        "总飞行循环, 总循环, 总循环数, 总起落, 累计飞行循环, 累计循环, 累计起落, 自新循环"
+    ),
+    "report_id": _names(
+        "Report, Report No, Report Ref, Defect ID, Defect No, Defect Ref, Event ID, Occurrence No, SDR No, "
+        "Control No, 报告编号, 报告号, 故障编号, 缺陷编号"
+    ),
+    "ata": _names(
+        "ATA Code, ATA Chapter, ATA No, JASC, JASC Code, ATA/JASC, ATA章节, ATA章节号, 章节, 章节号"
+    ),
+    "mode": _names("Failure Mode, 故障模式, 失效模式"),
+    "part": _names("Part Name, Component, Component Name, 部件, 部件名称, 零件名称"),
+    "part_number": _names("Part No, P/N, 件号, 部件号, 零件号"),
+    "condition": _names("Part Condition, Defect Type, Damage Type, 状况, 部件状况, 损伤类型, 缺陷类型"),
+    "description": _names("Defect Description, Discrepancy, Narrative, Details, 描述, 故障描述, 缺陷描述"),
+    "hazard_level": _names("Hazard, CAAM Level, CAAM Hazard Level, 危险等级, 危害等级"),
+    "withdrawn": _names("Is Withdrawn, Retracted, 撤回, 已撤回, 撤销, 已撤销"),
+    "case_id": _names("Case, Case No, Safety Case, 案例, 案例编号"),
+    "result": _names("Inspection Result, Finding, Findings, Outcome, 结果, 检查结果"),
+    "action": _names("Action Taken, Action Type, 措施, 纠正措施"),
+}
+
+# An unknown header that holds one of these may be the column, and is warned of if the column is missing.
+HEADER_HINTS = {
+    "hours": "hour|hrs|fh|time|minute|小时|时间",
+    "cycles": "cyc|land|ldg|fc|sector|循环|起落",
+    "total_hours": "hour|hrs|fh|tsn|totaltime|小时",
+    "total_cycles": "cyc|land|ldg|fc|csn|循环|起落",
+    "hazard_level": "hazard|sever|level|caam|critical|等级|级别",
+    "withdrawn": "withdr|cancel|void|delet|retract|status|撤|作废",
+    "ata": "^ata|ata$|jasc|chapter|章",
+    "mode": "mode(?!l)|模式",
+    "condition": "condition|damage|状况|损伤",
+    "part_number": "partn|^pn",
+    "in_service": "service|deliver|built|manufactured|交付|服役",
+    "retired": "retire|withdr|scrap|退",
+}
+
+VALUE_NAMES = {
+    "result": {
+        "clear": _names(
+            "Clean, No Finding, No Findings, Nil Findings, No Defect, No Defect Found, No Fault Found, NFF, "
+            "Not Found, Pass, Passed, OK, Satisfactory, 正常, 合格, 未发现, 无缺陷, 无异常"
+        ),
+        "found": _names(
+            "Finding, Defect Found, Crack Found, Cracked, Fail, Failed, 发现, 有缺陷, 发现缺陷, 不合格"
+        ),
+    },
+    "action": {
+        "terminated": _names("Terminate, Terminating, Terminating Action, 终止, 已终止"),
+        "renewed": _names("Renew, Renewal, 更新, 已更新, 换新"),
+    },
+    "withdrawn": {
+        "true": _names("Yes, Y, T, 1, X, Withdrawn, 是"),
+        "false": _names("No, N, F, 0, 否"),
+    },
+}
+
+# A unit or a date pattern beside a name changes nothing. Minutes would, and so are not here.
+_REMARK = re.compile(
+    r"[(\[]\s*(h|hrs?|hours|fh|fc|h+:mm|decimal|utc|[dmy]+([-/.][dmy]+)+|1-5|小时|次)\s*[)\]]"
+)
+
+
+def folded(name: str) -> str:
+    """A name without its case, spacing and punctuation, so that "Tail No." equals "tail_number"."""
+    text = unicodedata.normalize("NFKC", name[:200]).casefold()
+    text = _REMARK.sub("", text) or text
+    return re.sub(r"(number|num|nbr)$", "no", re.sub(r"[\W_]", "", text.replace("#", "no")))
+
+
+COLUMN_BY_HEADER = {
+    folded(name): column for column, names in HEADER_NAMES.items() for name in (column, *names)
+}
