@@ -14,8 +14,9 @@ class NoFitError(ValueError):
 
     def __init__(self, reason: str, shape_would_help: bool = False) -> None:
         remedy = " Give a shape from experience of like parts (Weibayes)." if shape_would_help else ""
-        super().__init__(f"there is no finite maximum-likelihood fit: {reason}{remedy}")
-        self.reason, self.shape_would_help = reason, shape_would_help
+        self.explanation = f"there is no finite maximum-likelihood fit: {reason}"
+        self.shape_would_help = shape_would_help
+        super().__init__(self.explanation + remedy)
 
 
 class CovariateError(NoFitError):

@@ -19,7 +19,7 @@ from fleetrisk.life.plausible import PlausibleLives
 from fleetrisk.life.prediction import Prediction, predict
 from fleetrisk.life.scenarios import plausible_lives
 from fleetrisk.life.solver import MAX_SHAPE, MIN_SHAPE, highest, solve
-from fleetrisk.life.table import LARGEST, LifeTable
+from fleetrisk.life.table import OLDEST, LifeTable
 from fleetrisk.life.weibull import LOG_SCALE_LIMIT, Floats, Weibull
 
 
@@ -138,8 +138,8 @@ class LifeFit:
 
     def forecast(self, span: float, confidence: float = CONFIDENCE) -> Prediction:
         """The failures among the survivors while each ages by `span`."""
-        if not 0 < span <= LARGEST:
-            raise ValueError(f"the span must be above 0 and at most {LARGEST:g}, not {span}.")
+        if not 0 < span <= OLDEST:
+            raise ValueError(f"the span must be above 0 and at most {OLDEST:g}, not {span}.")
         return predict(self._likelihood.table, self.point, self.plausible, span, _checked(confidence))
 
     def shape_test(self, shape: float) -> "ShapeTest | None":

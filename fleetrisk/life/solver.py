@@ -56,7 +56,7 @@ def maximise(
             step = _newton_step(point, np.append(False, free[1:]))
         gain = step @ point.gradient
         rounding = 1e-13 * (abs(point.loglik) + likelihood.failures * (1 + abs(point.level)))
-        step /= max(1, step[0] / (3 * shape), -step[0] / (0.75 * shape))
+        step /= _overreach(step, point.theta)
         for _ in range(60):
             theta = point.theta + step
             theta[0] = min(max(theta[0], MIN_SHAPE), MAX_SHAPE)
@@ -84,6 +84,12 @@ def _newton_step(point: Point, free: NDArray[np.bool_]) -> Floats:
     step = np.zeros(len(free))
     step[free] = covariance(point, free) @ point.gradient[free]
     return step
+
+
+def _overreach(step: Floats, theta: Floats) -> float:
+    """Far from the maximum one row can hold all the hazard: the curvature vanishes, and steps are wild."""
+    coefficients = abs(step[1:]).max(initial=0) / (5 + abs(theta[1:]).max(initial=0))
+    return max(1, step[0] / (3 * theta[0]), -step[0] / (0.75 * theta[0]), coefficients)
 
 
 def _best_shape(likelihood: Likelihood) -> Point:

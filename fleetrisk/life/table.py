@@ -12,8 +12,8 @@ from fleetrisk.life.weibull import Floats
 
 MAX_COVARIATES = 50
 LARGEST = 1e15
-"""Of an age, a count or a covariate: beyond it a float no longer holds every whole number."""
-YOUNGEST = 1e-15
+"""Of a count or a covariate: beyond it a float no longer holds every whole number."""
+YOUNGEST, OLDEST = 1e-100, 1e100
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class LifeTable:
             "a failure at age zero has no place in a Weibull life. Give its true age, or remove the row "
             "if the part was faulty when fitted.",
         )
-        yield (upper <= LARGEST) | (upper == np.inf), "upper", _NOT_AN_AGE
+        yield (upper <= OLDEST) | (upper == np.inf), "upper", _NOT_AN_AGE
         if has_entry:
             yield from _age_rules(entry, "entry")
             in_order = (entry <= lower) | ((entry < upper) & self.failed)
@@ -106,12 +106,12 @@ class LifeTable:
             yield abs(values) <= LARGEST, name, f"give a number, of size {LARGEST:g} at most."
 
 
-_NOT_AN_AGE = f"an age must be a number: zero, or from {YOUNGEST:g} to {LARGEST:g}."
+_NOT_AN_AGE = f"an age must be a number: zero, or from {YOUNGEST:g} to {OLDEST:g}."
 
 
 def _age_rules(ages: Floats, column: str) -> Iterator[tuple[NDArray[np.bool_], str, str]]:
     yield ~(ages < 0), column, "the age is negative. Mend it, or remove the row."
-    yield (ages <= LARGEST) & ((ages >= YOUNGEST) | (ages == 0)), column, _NOT_AN_AGE
+    yield (ages <= OLDEST) & ((ages >= YOUNGEST) | (ages == 0)), column, _NOT_AN_AGE
 
 
 def _covariate_names(covariates: Mapping[str, ArrayLike] | None) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetrisk.life import CovariateError, LifeDataError, LifeFit, NoFitError, PlausibleLives, Weibull, fit
+from fleetrisk.life import LifeDataError, LifeFit, NoFitError, PlausibleLives, Weibull, fit
 from fleetrisk.life.draws import CONFIDENCE
 from schemas.errors import InputError
 from schemas.mode import Life, Mode
@@ -98,8 +98,7 @@ class _Refit:
                 if life.fit == "mle" or shape is None or not error.shape_would_help:
                     raise
                 self.warnings.append(
-                    f"there is no finite maximum-likelihood fit: {error.reason} "
-                    f"The fit falls back on Weibayes with the shape {shape:g}."
+                    f"{error.explanation} The fit falls back on Weibayes with the shape {shape:g}."
                 )
         return "weibayes", self._fit(self._with_ages(self.exposure), shape)
 
@@ -214,7 +213,5 @@ def _refusal(error: NoFitError | LifeDataError, exposure: Exposure) -> str:
             if error.column is None
             else f"{error.column}: {error.reason}"
         )
-    if isinstance(error, CovariateError):
-        return error.reason
     remedy = ' Use Weibayes: give life a shape or a material, with fit = "auto" or "weibayes".'
-    return f"there is no finite maximum-likelihood fit: {error.reason}{remedy * error.shape_would_help}"
+    return error.explanation + remedy * error.shape_would_help

@@ -72,7 +72,7 @@ def simulated(
 tables = st.builds(
     simulated,
     seed=st.integers(0, 10_000),
-    shape=st.sampled_from([0.5, 1, 2, 4, 20, 100]),
+    shape=st.sampled_from([0.1, 0.5, 1, 2, 4, 20, 100]),
     late=st.booleans(),
     inspected=st.booleans(),
     covariates=st.integers(0, 2),

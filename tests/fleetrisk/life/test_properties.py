@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
@@ -17,16 +17,9 @@ def parameters(fitted):
     return np.array([fitted.shape, math.log(fitted.scale), *fitted.coefficients.values()])
 
 
-def fit_or_skip(table):
-    try:
-        return table.fit()
-    except NoFitError:
-        assume(False)
-
-
 @given(tables, st.sampled_from([1e-3, 1 / 60, 24, 1e6]))
 def test_the_unit_of_age_changes_only_the_scale(table, unit):
-    fitted = fit_or_skip(table)
+    fitted = table.fit()
     other = replace(table, lower=table.lower * unit, upper=table.upper * unit, entry=table.entry * unit).fit()
     assert (other.shape, other.scale / unit) == pytest.approx((fitted.shape, fitted.scale))
     assert other.coefficients == pytest.approx(fitted.coefficients)
@@ -36,7 +29,7 @@ def test_the_unit_of_age_changes_only_the_scale(table, unit):
 
 @given(tables)
 def test_the_order_of_rows_and_counts_for_repeats_change_nothing(table):
-    fitted = fit_or_skip(table)
+    fitted = table.fit()
     index = np.random.default_rng(0).permutation(np.repeat(np.arange(60), table.count.astype(int)))
     other = replace(table.rows(index), count=np.ones(len(index))).fit()
     assert parameters(other) == pytest.approx(parameters(fitted))
@@ -47,13 +40,21 @@ def test_the_order_of_rows_and_counts_for_repeats_change_nothing(table):
 
 @given(tables)
 def test_no_nearby_point_is_higher(table):
-    fitted = fit_or_skip(table)
+    fitted = table.fit()
     best = parameters(fitted)
     assert table.loglik(*best[:2], best[2:]) == pytest.approx(fitted.loglik)
     for move in np.random.default_rng(0).normal(size=(20, len(best))):
         for size in (1e-5, 1e-2):
             near = best + size * move
             assert table.loglik(*near[:2], near[2:]) <= fitted.loglik + 1e-10
+
+
+def test_a_given_shape_far_from_the_data_still_has_its_coefficients():
+    table = simulated(368, shape=0.1, units=8, covariates=2, failing=0.95)
+    fitted = table.fit(shape=3)
+    best = parameters(fitted)
+    found = minimize(lambda rest: -table.loglik(3, rest[0], rest[1:]), best[1:] + 0.1, method="Nelder-Mead")
+    assert -found.fun == pytest.approx(fitted.loglik, abs=1e-3)
 
 
 def test_splitting_a_life_at_an_entry_changes_nothing():

@@ -1,0 +1,206 @@
+"""A life table in a file, read and fitted."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fleetrisk.life import LifeDataError, LifeFit, NoFitError, Prediction, fit
+from fleetrisk.life.table import MAX_COVARIATES
+from schemas.errors import InputError, nearest
+from schemas.headers import folded
+from schemas.life_table import ANSWERS, COLUMN_BY_NAME, OUTCOME_BY_WORD, STATUS_COLUMNS
+from tasks.assessment import refit_diagnostics as diagnostics
+from tasks.evidence.model import Floats
+from tasks.readers import TextTable, read_text_table
+from tasks.readers.tally import quoted
+
+
+@dataclass(frozen=True)
+class FittedTable:
+    fitted: LifeFit
+    units: float
+    forecast: Prediction | None
+    notes: list[str]
+    warnings: list[str]
+
+
+def fit_file(path: Path, shape: float | None, covariates: Sequence[str], span: float | None) -> FittedTable:
+    table = _LifeFile(read_text_table(path, known=COLUMN_BY_NAME), covariates)
+    lower, upper = table.ages()
+    count = table.counts()
+    try:
+        fitted = fit(lower, upper, table.entries(), count, shape, covariates=table.covariates())
+    except LifeDataError as error:
+        raise InputError(f"{table.place(error.row, error.column)}: {error.reason}") from None
+    except NoFitError as error:
+        remedy = " Use Weibayes: add --shape with a shape from experience of like parts."
+        raise InputError(f"{table.place()}: {error.explanation}{remedy * error.shape_would_help}") from None
+    reach = lower[np.isinf(upper)].max(initial=-np.inf) + span if span else 0
+    warnings = table.warnings + diagnostics.of_fit(fitted, fitted, reach)
+    return FittedTable(
+        fitted, float(count.sum()), fitted.forecast(span) if span else None, table.notes, warnings
+    )
+
+
+class _LifeFile:
+    def __init__(self, text: TextTable, covariates: Sequence[str]) -> None:
+        self.text, self.notes, self.warnings = text, list(text.notes), list(text.warnings)
+        self.covariate_at = {name: self._position_of(name) for name in covariates}
+        self.at = self._columns()
+        used = {*self.at.values(), *self.covariate_at.values()}
+        self.unused = ", ".join(quoted(name) for at, name in enumerate(text.header) if at not in used)
+        if self.unused:
+            self.warnings.append(
+                f"{text.name}: not used: {self.unused}. If one holds a count or an age at entry, "
+                "head it count or entry; for a covariate, name it in --covariates."
+            )
+
+    def place(self, row: int | None = None, column: str | None = None) -> str:
+        if row is None:
+            return self.text.name
+        at = self.covariate_at.get(column or "", self.at.get(column or "", self.at.get("time")))
+        return (
+            f"{self.text.name}, line {self.text.lines[row]}, {column if at is None else self.text.header[at]}"
+        )
+
+    def ages(self) -> tuple[Floats, Floats]:
+        if "time" in self.at:
+            ages, outcomes = self._numbers("time"), self._outcomes()
+            return np.where(outcomes == "failed before", 0, ages), np.where(
+                outcomes == "survived", np.inf, ages
+            )
+        lower, upper = self._numbers("lower", blank=math.nan), self._numbers("upper", blank=math.inf)
+        if (ageless := np.isnan(lower) & np.isinf(upper)).any():
+            raise InputError(f"{self.place(int(ageless.argmax()), 'lower')}: the row has no age. Give one.")
+        return np.where(np.isnan(lower), 0, lower), upper
+
+    def entries(self) -> Floats | None:
+        return self._numbers("entry", blank=0) if "entry" in self.at else None
+
+    def counts(self) -> Floats:
+        if "count" not in self.at:
+            return np.ones(len(self.text.rows))
+        counts = self._numbers("count")
+        if (partial := counts != np.floor(counts)).any():
+            raise InputError(f"{self.place(int(partial.argmax()), 'count')}: give a whole number of units.")
+        return counts
+
+    def covariates(self) -> dict[str, Floats]:
+        columns = {}
+        for name, at in self.covariate_at.items():
+            cells = [row[at] for row in self.text.rows]
+            if "" in cells:
+                raise InputError(f"{self.place(cells.index(''), name)}: it is blank. Give every row a value.")
+            if any(re.fullmatch(r"[-+−\d.,' ]+", cell) for cell in set(cells)):
+                columns[name] = np.array(self.text.numbers(at), dtype=float)
+            else:
+                columns |= self._indicators(name, cells)
+        return columns
+
+    def _indicators(self, name: str, cells: list[str]) -> dict[str, Floats]:
+        """A 0/1 column `name=value` for each value but the one that most units have."""
+        values = np.array([cell.casefold() for cell in cells], dtype=object)
+        spelling = dict(zip(values[::-1], cells[::-1], strict=True))
+        if len(spelling) == 1:
+            raise InputError(f"{self.place()}: covariate {quoted(name)} is constant. Leave it out.")
+        if len(spelling) > MAX_COVARIATES:
+            raise InputError(f"{self.place()}: {name} has over {MAX_COVARIATES} values. Group them.")
+        columns, counts = (
+            {value: (values == value).astype(float) for value in sorted(spelling)},
+            self.counts(),
+        )
+        reference = max(columns, key=lambda value: counts @ columns[value])
+        self.notes.append(f"{name}: hazards are relative to {quoted(spelling[reference])}.")
+        return {
+            f"{name}={spelling[value]}": column for value, column in columns.items() if value != reference
+        }
+
+    def _position_of(self, covariate: str) -> int:
+        header = self.text.header
+        found = [at for at, name in enumerate(header) if name == covariate]
+        found = found or [at for at, name in enumerate(header) if folded(name) == folded(covariate)]
+        if len(found) != 1:
+            problem = "several columns are" if found else "no column is"
+            raise InputError(
+                f"{self.place()}: {problem} named {quoted(covariate)}. "
+                f"The nearest: {nearest(covariate, header)}."
+            )
+        return found[0]
+
+    def _columns(self) -> dict[str, int]:
+        """Where each column is: under our own name, else under another that is usual for it."""
+        header, candidates = self.text.header, dict[str, list[int]]()
+        for at, name in enumerate(header):
+            if at not in self.covariate_at.values() and (column := COLUMN_BY_NAME.get(folded(name))):
+                candidates.setdefault(column, []).append(at)
+        if {"lower", "upper"} <= candidates.keys():
+            wanted = ["lower", "upper"]
+        elif "time" in candidates and not {"lower", "upper"} & candidates.keys():
+            if {"status", "censored"} <= candidates.keys():
+                raise self._rivals([candidates["status"][0], candidates["censored"][0]], "status")
+            wanted = ["time", *[column for column in STATUS_COLUMNS if column in candidates][:1]]
+        else:
+            raise InputError(
+                f"{self.place()}: a life table needs the columns time and status, or lower and upper. "
+                f"The header is {quoted(', '.join(header))}. Rename the columns."
+            )
+        positions = {}
+        for column in [*wanted, *sorted({"entry", "count"} & candidates.keys())]:
+            found = [at for at in candidates[column] if folded(header[at]) == column] or candidates[column]
+            if len(found) > 1:
+                raise self._rivals(found, column)
+            positions[column] = found[0]
+            if column in ("entry", "count") and folded(header[found[0]]) != column:
+                self.notes.append(f"{self.place()}: {quoted(header[found[0]])} is read as {column}.")
+        return positions
+
+    def _rivals(self, positions: list[int], column: str) -> InputError:
+        both = " and ".join(quoted(self.text.header[at]) for at in positions[:2])
+        return InputError(f"{self.place()}: both {both} could be the {column}. Remove or rename one.")
+
+    def _numbers(self, column: str, blank: float | None = None) -> Floats:
+        values = self.text.numbers(self.at[column])
+        if blank is None and None in values:
+            raise InputError(f"{self.place(values.index(None), column)}: it is blank. Give a number.")
+        return np.array([blank if value is None else value for value in values], dtype=float)
+
+    def _outcomes(self) -> np.ndarray:
+        column = next((column for column in STATUS_COLUMNS if column in self.at), None)
+        if column is None:
+            remedy = "Add a status column, with 1 for a failure and 0 for a survivor."
+            if self.unused:
+                raise InputError(
+                    f"{self.place()}: none of {self.unused} is known to say which units failed. {remedy}"
+                )
+            self.warnings.append(
+                f"{self.place()}: every row is taken as a failure. Are there survivors? {remedy}"
+            )
+            return np.full(len(self.text.rows), "failed")
+        cells = [row[self.at[column]] for row in self.text.rows]
+        meaning = {cell: _outcome(cell, column) for cell in dict.fromkeys(cells)}
+        if set(cells) <= {"F", "f"} and folded(self.text.header[self.at[column]]) != "status":
+            # With no S beside it, F could as well be short for false.
+            meaning = dict.fromkeys(meaning)
+        for cell, outcome in meaning.items():
+            if outcome is None:
+                raise InputError(
+                    f"{self.place(cells.index(cell), column)}: {quoted(cell)} does not say whether the unit "
+                    'failed. Write "failed" or "survived"; or head the column status, with 1 for a failure '
+                    "and 0 for a survivor."
+                )
+        if column == "censored":
+            self.notes.append(
+                f"{self.place()}: 1 under {quoted(self.text.header[self.at[column]])} is a survivor."
+            )
+        return np.array([meaning[cell] for cell in cells])
+
+
+def _outcome(cell: str, column: str) -> str | None:
+    answer = ANSWERS.get(re.sub(r"[.,]0+$", "", cell.casefold()))
+    if answer is not None:
+        return None if column == "censoring" else "failed" if answer == (column == "status") else "survived"
+    return OUTCOME_BY_WORD.get(folded(cell))
