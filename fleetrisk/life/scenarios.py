@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincinv, ndtr, ndtri
 
-from fleetrisk.life.draws import DRAWS, SCORES, ordering
+from fleetrisk.life.draws import DRAWS, SCORES
 from fleetrisk.life.likelihood import Likelihood, Point
 from fleetrisk.life.plausible import PlausibleLives, Stencil
 from fleetrisk.life.solver import MAX_SHAPE, covariance
@@ -86,13 +86,15 @@ def _shape_quantiles(likelihood: Likelihood, best: Point) -> Floats:
 
 @cache
 def _balanced_scores(dimensions: int) -> Floats:
-    """Standard normal scores in opposite pairs, each column stratified and no two correlated."""
-    half = _SAMPLES // 2
-    sizes = ndtri(0.5 + (np.arange(half) + 0.5) / _SAMPLES)
-    signed = sizes * (-1) ** np.arange(half)
-    scores = np.column_stack([signed[ordering("scenario", column, half)] for column in range(dimensions)])
-    scores = np.linalg.solve(np.linalg.cholesky(scores.T @ scores / half), scores.T).T
-    return np.vstack([scores, -scores])
+    """Standard normal scores, spread more evenly than at random, with no two columns correlated."""
+    # Powers of the root of x ** dimensions = x + 1 fill a cube as the golden ratio fills a line.
+    ratio = 2.0
+    for _ in range(50):
+        ratio = (1 + ratio) ** (1 / dimensions)
+    index = np.arange(_SAMPLES)
+    cube = np.column_stack([index, (0.5 + np.outer(index, ratio ** -np.arange(1.0, dimensions))) % 1])
+    scores = ndtri((cube.argsort(axis=0).argsort(axis=0) + 0.5) / _SAMPLES)
+    return np.linalg.solve(np.linalg.cholesky(scores.T @ scores / _SAMPLES), scores.T).T
 
 
 def _points_at_scores(

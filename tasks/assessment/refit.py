@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetrisk.life import LifeDataError, LifeFit, NoFitError, PlausibleLives, Weibull, fit
+from fleetrisk.life import CovariateError, LifeDataError, LifeFit, NoFitError, PlausibleLives, Weibull, fit
 from fleetrisk.life.draws import CONFIDENCE
 from schemas.errors import InputError
 from schemas.mode import Life, Mode
@@ -95,7 +95,7 @@ class _Refit:
             try:
                 return "mle", self._fit_shape()
             except NoFitError as error:
-                if life.fit == "mle" or shape is None or not error.shape_would_help:
+                if life.fit == "mle" or shape is None or isinstance(error, CovariateError):
                     raise
                 self.warnings.append(
                     f"{error.explanation} The fit falls back on Weibayes with the shape {shape:g}."

@@ -1,5 +1,7 @@
 """From equally likely draws of a figure to its `lower`, `upper` and `p_exceeds`."""
 
+import math
+
 import numpy as np
 
 from fleetrisk.life.draws import TAILS
@@ -15,7 +17,8 @@ def interval(
     many modes, each skewed upwards, can otherwise lie wholly above the sum of their point values.
     """
     ascending = np.sort(draws)
-    lower, upper = map(float, ascending[np.rint(TAILS * (len(ascending) - 1)).astype(int)])
+    first, last = TAILS * (len(ascending) - 1)
+    lower, upper = float(ascending[math.floor(first)]), float(ascending[math.ceil(last)])
     if value is not None:
         lower, upper = min(lower, value), max(upper, value)
     return lower, upper, None if guideline is None else float(np.mean(ascending > guideline))

@@ -194,7 +194,7 @@ def test_the_probability_plot_is_small_json(failures):
 def test_an_interval_and_the_chance_of_exceeding():
     draws = np.linspace(0, 1, 2001)[::-1]
     assert interval(draws, 0.75) == pytest.approx((0.05, 0.95, 0.25), abs=1e-3)
-    assert interval(draws, value=0.01) == (0.01, pytest.approx(0.95), None)
+    assert interval(draws, value=0.01) == (0.01, pytest.approx(0.95, abs=1e-3), None)
 
 
 def test_a_newly_graded_report_moves_the_hazard_coefficient():
