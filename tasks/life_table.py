@@ -49,6 +49,10 @@ def fit_file(path: Path, shape: float | None, covariates: Sequence[str], span: f
 class _LifeFile:
     def __init__(self, text: TextTable, covariates: Sequence[str]) -> None:
         self.text, self.notes, self.warnings = text, list(text.notes), list(text.warnings)
+        if not text.rows:
+            raise InputError(
+                f"{text.name} is empty below its header. Give a row for each failure and survivor."
+            )
         self.covariate_at = {name: self._position_of(name) for name in covariates}
         self.at = self._columns()
         used = {*self.at.values(), *self.covariate_at.values()}

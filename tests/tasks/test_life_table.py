@@ -59,12 +59,16 @@ def test_a_failure_before_an_inspection(fit_text, text):
         ("hours,cycles,status|1,2,1", 'both "hours" and "cycles"'),
         ("time,status,censored|1,1,1", 'both "status" and "censored"'),
         ("a,b|1,2", "needs the columns time and status"),
-        ("time,status", "empty"),
     ],
 )
 def test_a_table_in_doubt_is_refused_with_its_place(fit_text, text, message):
     with pytest.raises(InputError, match=message):
         fit_text(text)
+
+
+def test_a_header_alone_is_refused(fit_text):
+    with pytest.raises(InputError, match="empty below its header"):
+        fit_text("time,status,base", covariates=["base"])
 
 
 def test_what_may_mislead_is_warned_of(fit_text):
