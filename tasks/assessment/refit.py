@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fleetrisk.life import CovariateError, LifeDataError, LifeFit, NoFitError, PlausibleLives, Weibull, fit
 from fleetrisk.life.draws import CONFIDENCE
@@ -12,6 +13,7 @@ from schemas.mode import Life, Mode
 from tasks.assessment import refit_diagnostics as diagnostics
 from tasks.assessment.results import CovariateRow, Findings, FitRow
 from tasks.evidence.model import Exposure, Floats, ModeEvidence
+from tasks.evidence.spells import FIRST_FLIGHT
 
 FAILURES_TO_FIT_A_SHAPE = 20
 """With fewer, a shape from experience is more exact than one fitted to the failures."""
@@ -79,7 +81,9 @@ def _fixed(mode: Mode, exposure: Exposure, check: bool) -> tuple[ModeFit, Findin
 class _Refit:
     def __init__(self, mode: Mode, evidence: ModeEvidence) -> None:
         self.name, self.exposure, self.covariates = mode.name, evidence.exposure, evidence.covariate_names
-        self.ageless = self.exposure.upper == 0
+        # A report that lacks an age may give zero. One such failure would drag a fitted shape far down.
+        self.ageless = self.exposure.upper == FIRST_FLIGHT
+        self.given_shape = mode.life.given_shape
         self.warnings: list[str] = []
         if self.covariates and not _failures(self.exposure):
             self.covariates = ()
@@ -89,7 +93,7 @@ class _Refit:
     def _by_method(self, life: Life) -> tuple[str, LifeFit]:
         shape = life.given_shape
         if life.fit == "constant":
-            return "constant", self._fit(self._with_ages(self.exposure), 1.0)
+            return "constant", self._fit(self.exposure, 1.0)
         few = _failures(self.exposure) - self.ageless.sum() < FAILURES_TO_FIT_A_SHAPE
         if life.fit == "mle" or shape is None or (life.fit == "auto" and not few):
             try:
@@ -100,40 +104,28 @@ class _Refit:
                 self.warnings.append(
                     f"{error.explanation} The fit falls back on Weibayes with the shape {shape:g}."
                 )
-        return "weibayes", self._fit(self._with_ages(self.exposure), shape)
+        return "weibayes", self._fit(self.exposure, shape)
 
     def _fit_shape(self) -> LifeFit:
         if not (unknown := int(self.ageless.sum())):
             return self._fit(_between_inspections(self.exposure), None)
         if unknown == _failures(self.exposure):
             raise NoFitError("no failure has an age above zero on record.", shape_would_help=True)
-        fitted = self._fit(_between_inspections(self._with_ages(self.exposure)), None)
+        fitted = self._fit(_between_inspections(_at_typical_age(self.exposure, self.ageless)), None)
         self.warnings.append(
-            f"{unknown} of the failures have no age above zero on record, and are counted at the typical age "
-            "of the others. Give their reports a total_hours or total_cycles."
+            f"{unknown} of the failures came at age zero or on a first flight, which is seldom a true age. "
+            "They are counted at the typical age of the others. Check their totals; if the parts were faulty "
+            "when fitted, give them a mode of their own."
         )
         return fitted
-
-    def _with_ages(self, exposure: Exposure) -> Exposure:
-        """A failure with no age raises the rate and leaves the shape alone if it is put, with no exposure,
-        at the geometric mean age of the others."""
-        if not self.ageless.any():
-            return exposure
-        others = exposure.upper[np.isfinite(exposure.upper) & ~self.ageless]
-        age = np.exp(np.log(others).mean()) if others.size else max(exposure.lower.max(), 1.0)
-        lower, upper, entry = (
-            np.where(self.ageless, age, ages) for ages in (exposure.lower, exposure.upper, exposure.entry)
-        )
-        last_clear = np.where(self.ageless, np.nan, exposure.last_clear)
-        return replace(exposure, lower=lower, upper=upper, entry=entry, last_clear=last_clear)
 
     def _fit(self, rows: Exposure, shape: float | None, count: Floats | None = None) -> LifeFit:
         covariates = {name: rows.covariates[:, column] for column, name in enumerate(self.covariates)}
         return fit(rows.lower, rows.upper, rows.entry, count, shape, covariates=covariates)
 
     def _as_observed(self) -> LifeFit:
-        """For the diagnostics, which made-up ages, or findings bunched at inspections, would mislead."""
-        observed = _between_inspections(self._with_ages(self.exposure))
+        """For the diagnostics: failures with no age, or findings bunched at inspections, mislead them."""
+        observed = _between_inspections(self.exposure)
         if not self.ageless.any() and (
             self.method == "mle" or np.array_equal(observed.lower, self.exposure.lower)
         ):
@@ -155,6 +147,8 @@ class _Refit:
         if intervals:
             observed = self._as_observed()
             findings.warnings += diagnostics.of_fit(fitted, observed, reach, self.method == "constant")
+            if self.method == "mle" and self.given_shape:
+                findings.warnings += diagnostics.of_replaced_shape(fitted, self.given_shape)
             findings.exhibits[f"probability_plot:{self.name}"] = diagnostics.probability_plot(observed, life)
         lives = fitted.plausible if intervals else point
         constant, assumed = self.method == "constant", self.method == "weibayes"
@@ -170,7 +164,7 @@ class _Refit:
                 "covariates of zero are far from every unit's, so the scale is an average unit's."
             )
         rate = 1 / scale if self.method == "constant" else None
-        loglik = None if self.ageless.any() or not fitted.failures else fitted.loglik
+        loglik = fitted.loglik if fitted.failures else None
         row = FitRow(
             self.name,
             self.method,
@@ -202,6 +196,15 @@ def _between_inspections(exposure: Exposure) -> Exposure:
     found_later = np.isfinite(exposure.upper) & (exposure.last_clear < exposure.lower)
     sound_at = np.maximum(exposure.last_clear, exposure.entry)
     return replace(exposure, lower=np.where(found_later, sound_at, exposure.lower))
+
+
+def _at_typical_age(exposure: Exposure, moved: NDArray[np.bool_]) -> Exposure:
+    """At the others' geometric mean age, with no exposure, failures raise the rate and not the shape."""
+    age = np.exp(np.log(exposure.upper[np.isfinite(exposure.upper) & ~moved]).mean())
+    lower, upper, entry = (
+        np.where(moved, age, ages) for ages in (exposure.lower, exposure.upper, exposure.entry)
+    )
+    return replace(exposure, lower=lower, upper=upper, entry=entry)
 
 
 def _refusal(error: NoFitError | LifeDataError, exposure: Exposure) -> str:

@@ -34,6 +34,18 @@ def of_fit(fitted: LifeFit, observed: LifeFit, reach: float, constant_rate: bool
     return warnings
 
 
+def of_replaced_shape(fitted: LifeFit, given: float) -> list[str]:
+    """A few early failures of another kind can flatten a fitted life, and with it the risk at high ages."""
+    test = fitted.shape_test(given)
+    if test is None or test.p_value >= REJECTED_BELOW or fitted.shape > given:
+        return []
+    return [
+        f"the fitted shape {fitted.shape:.3g} is used, and it is well under the case's {given:g} "
+        f"(p = {test.p_value:.2g}), which lowers the risk at high ages. Check the earliest failures for "
+        "wrong ages or another mode."
+    ]
+
+
 def of_fixed_life(life: Weibull, exposure: Exposure) -> list[str]:
     """A fixed life is never refitted, so nothing else would show that service has overtaken it."""
     failures = int(np.isfinite(exposure.upper).sum())

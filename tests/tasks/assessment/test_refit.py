@@ -12,6 +12,7 @@ from tasks.assessment.coefficients import hazard_coefficients
 from tasks.assessment.refit import refit
 from tasks.assessment.uncertainty import interval
 from tasks.evidence.model import Exposure, ModeEvidence, UnitsAtRisk
+from tasks.evidence.spells import FIRST_FLIGHT
 
 
 def evidence(failed=(), flying=(), *, retire_at=None, covariate=None, grades=(), **columns):
@@ -79,7 +80,7 @@ def test_the_method_follows_the_case_and_the_failures(life, failures, method):
 
 
 def test_a_constant_rate_is_failures_over_exposure():
-    fitted, findings = refit(mode(fit="constant"), evidence([50, 0], [100, 150], entry=[0, 0, 50, 50]))
+    fitted, findings = refit(mode(fit="constant"), evidence([50, 70], [100, 150], entry=[0, 70, 50, 50]))
     (row,) = findings.fits
     assert fitted.constant_rate and row.rate_lower < row.rate == pytest.approx(2 / 200)
     assert row.rate < row.rate_upper
@@ -107,7 +108,7 @@ def test_with_no_maximum_auto_falls_back_on_its_shape_and_the_rest_refuse():
             refit(mode(**life), tied)
 
 
-@pytest.mark.parametrize("found", [evidence(), evidence([0], [0, 0])])
+@pytest.mark.parametrize("found", [evidence(), evidence([9], [0, 0], entry=[9, 0, 0])])
 @pytest.mark.parametrize("life", [{}, {"shape": 2}, {"fit": "constant"}])
 def test_no_exposure_is_refused(life, found):
     with pytest.raises(InputError, match="no flying is on record"):
@@ -122,7 +123,7 @@ def test_a_finding_after_a_clear_inspection_is_an_interval_only_under_mle():
 
 def test_failures_with_no_age_raise_the_hazard_and_leave_the_shape():
     known, _ = refit(mode(), evidence(lives(8), [900] * 9))
-    more, findings = refit(mode(), evidence([*lives(8), 0, 0], [900] * 9))
+    more, findings = refit(mode(), evidence([*lives(8), FIRST_FLIGHT, FIRST_FLIGHT], [900] * 9))
     assert more.life.shape == pytest.approx(known.life.shape) and warned(findings, "2 of the failures")
     assert more.life.hazard(500) == pytest.approx(known.life.hazard(500) * 10 / 8)
 
@@ -157,6 +158,11 @@ def test_a_separating_covariate_is_refused_by_name_but_waits_for_a_first_failure
 )
 def test_the_data_can_reject_the_shape(life, rejected):
     assert warned(refit(mode(**life), evidence(lives(15)))[1], "the data reject") == rejected
+
+
+@pytest.mark.parametrize(("given", "lower"), [(1, False), (2.2, False), (4, True)])
+def test_a_fitted_shape_well_under_the_given_one_is_warned_of(given, lower):
+    assert warned(refit(mode(shape=given), evidence(lives(30)))[1], "well under") == lower
 
 
 def test_a_poor_fit_is_warned_of():
