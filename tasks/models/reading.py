@@ -1,0 +1,52 @@
+"""Tells a model's format, and reads it."""
+
+import re
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+from schemas.errors import InputError, nearest
+from schemas.toml_file import MAX_TEXT_BYTES, read_text
+from tasks.models.doubts import doubts
+from tasks.models.galileo import read_galileo
+from tasks.models.model import SystemModel, refusing
+from tasks.models.open_psa import read_open_psa
+from tasks.models.own_toml import read_toml
+
+_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+
+
+def read_model_text(path: Path, shown_as: str) -> str:
+    """The file's text. XML may declare another encoding than those of hand-edited files."""
+    try:
+        return read_text(path, shown_as)
+    except InputError as error:
+        try:
+            content = path.read_bytes() if path.stat().st_size <= MAX_TEXT_BYTES else b""
+            if declared := _DECLARED_ENCODING.match(content):
+                return content.decode(declared[1].decode())
+        except (OSError, LookupError, ValueError):
+            raise error from None
+        raise
+
+
+def parse_model(text: str, file: str, top: str | None = None) -> SystemModel:
+    """`file` names it in messages. `top` takes another gate than the file's own as the top event."""
+    if not text.strip():
+        raise InputError(f"{file} is empty. Put a model in it.")
+    suffix = PurePath(file).suffix.lower()
+    if suffix == ".xml" or text.lstrip().startswith("<"):
+        model = read_open_psa(text, file, top)
+    elif suffix == ".dft" or (suffix != ".toml" and re.search(r"(?im)^[ \t]*toplevel\b", text)):
+        model = read_galileo(text, file)
+    else:
+        model = read_toml(text, file)
+    model = replace(model, warnings=[*model.warnings, *doubts(model, has_own_top=top is None)])
+    if top is None:
+        return model
+    if top not in model.places:
+        raise InputError(f'{file}: no gate is named "{top}". Use {nearest(top, model.places)}.')
+    with refusing(file, model.places):
+        if top == model.tree.top:
+            return model
+        # The effects and outcomes follow the file's own top event.
+        return replace(model, tree=replace(model.tree, top=top), effects=(), bow_tie=None)
