@@ -3,11 +3,15 @@
 import pkgutil
 import sys
 from importlib import import_module
+from io import TextIOWrapper
+from typing import Annotated
 
 import typer
 
 from cli import commands
+from cli.logs import show_logs
 from cli.output import tell
+from fleetrisk import __version__
 from schemas.errors import InputError, UsageError
 
 app = typer.Typer(
@@ -19,9 +23,20 @@ app = typer.Typer(
 )
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fleetrisk {__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def _root() -> None:
-    pass
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    show_logs()
 
 
 for module in pkgutil.iter_modules(commands.__path__):
@@ -29,8 +44,15 @@ for module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    # Windows would otherwise write a redirected stream in a code page that lacks most of users' text.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app()
     except InputError as error:
         tell(f"error: {error}", "red")
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    except OSError as error:
+        tell(f"error: {error}. Check the path, its permissions and the room on the disk.", "red")
+        sys.exit(1)

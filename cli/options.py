@@ -1,8 +1,9 @@
 """Options that several commands share."""
 
+from datetime import date
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -22,3 +23,20 @@ WorkspaceOption = Annotated[
     ),
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the results.")]
+FailOnFlagOption = Annotated[
+    bool, typer.Option("--fail-on-flag", help="Exit with 3 if a flag is open and not yet acknowledged.")
+]
+
+
+def _parse_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f'"{text}" is not a date. Write it as 2025-06-30.') from None
+
+
+def date_option(name: str, description: str) -> Any:
+    return typer.Option(name, parser=_parse_date, metavar="DATE", help=description)
+
+
+AsOfOption = Annotated[date | None, date_option("--as-of", "The date to assess.  [default: today]")]

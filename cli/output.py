@@ -16,6 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from cli.options import Format
+from tasks.export import defused
 
 # Control characters, and the marks that reorder text, could rewrite what the terminal shows.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -51,20 +52,29 @@ def print_json(document: Any) -> None:
     print(_UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
 
 
-def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], output_format: Format) -> None:
+def print_rows(
+    columns: Sequence[str], rows: Iterable[Sequence[Any]], output_format: Format, digits: int = 8
+) -> None:
     if output_format is Format.json:
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif output_format is Format.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(map(printable, columns))
-        writer.writerows([_cell(value) for value in row] for row in rows)
+        writer.writerow(defused(printable(name)) for name in columns)
+        writer.writerows([defused(_cell(value)) for value in row] for row in rows)
     else:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for column in columns:
             table.add_column(Text(printable(column)), overflow="fold")
         for row in rows:
-            table.add_row(*(Text(f"{v:.8g}" if isinstance(v, float) else _cell(v)) for v in row))
-        console().print(table)
+            table.add_row(*(Text(f"{v:.{digits}g}" if isinstance(v, float) else _cell(v)) for v in row))
+        print_table(table)
+
+
+def print_table(table: Table) -> None:
+    terminal = console()
+    with terminal.capture() as captured:
+        terminal.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
 def _cell(value: Any) -> str:

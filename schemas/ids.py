@@ -11,6 +11,11 @@ def id_key(expression: str) -> str:
     return rf"upper(regexp_replace({expression}, '\s', '', 'g'))"
 
 
+def key_of(text: str) -> str:
+    """The same key, in Python."""
+    return "".join(letter.upper() if len(letter.upper()) == 1 else letter for letter in "".join(text.split()))
+
+
 def ata_code(text: str) -> str | None:
     """An ATA chapter ("53") or chapter and section ("5330") from any usual spelling; None if it is neither."""
     code = unicodedata.normalize("NFKC", text).upper().strip()

@@ -1,10 +1,13 @@
 """The workspace's optional `fleetrisk.toml`."""
 
+from datetime import date, datetime
 from pathlib import Path
 from typing import Literal
+from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from schemas.errors import nearest
 from schemas.toml_file import Count, Table, parse_toml, read_text, validated
 
 
@@ -13,8 +16,20 @@ class Settings(Table):
     timezone: str | None = None
     notify: list[str] = Field(default_factory=list, repr=False)
     date_order: Literal["dmy", "mdy"] | None = None
+    decimal_mark: Literal[".", ","] | None = None
     stale_after_days: Count = 45
     columns: dict[str, str] = Field(default_factory=dict)
+
+    def today(self) -> date:
+        return datetime.now(ZoneInfo(self.timezone) if self.timezone else None).date()
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, given: str) -> str:
+        zones = available_timezones()
+        if given not in zones:
+            raise ValueError(f'"{given}" is no time zone. Use a name such as {nearest(given, zones)}.')
+        return given
 
 
 def read_settings(path: Path) -> Settings:

@@ -50,6 +50,10 @@ class Workspace:
         return self.root / ".fleetrisk"
 
     @property
+    def database(self) -> Path:
+        return self.state / "writer.duckdb"
+
+    @property
     def settings_file(self) -> Path:
         return self.root / "fleetrisk.toml"
 

@@ -1,12 +1,18 @@
 import os
 import subprocess
 import sys
+from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 ROOT = Path(__file__).parent.parent
+
+# A developer's own server, receivers and workspace are no place for tests.
+for name in ("PREFECT_API_URL", "FLEETRISK_NOTIFY", "FLEETRISK_WORKSPACE"):
+    os.environ.pop(name, None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -36,3 +42,32 @@ def command():
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def prefect_server(tmp_path_factory):
+    """The API address of one real server for this process, since each start takes many seconds.
+
+    To spare even that start, name a server of your own in FLEETRISK_TEST_PREFECT_API.
+    """
+    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+    import_module("flows")  # Its settings must be in place before Prefect is imported.
+    from prefect.server.api.server import SubprocessASGIServer
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    with ExitStack() as stack:
+        url = os.environ.get("FLEETRISK_TEST_PREFECT_API")
+        if not url:
+            server = SubprocessASGIServer()
+            server.start()
+            stack.callback(server.stop)
+            url = server.api_url
+        stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
+        yield url
+
+
+@pytest.fixture
+def space(prefect_server, tmp_path):
+    from tests.support import Space
+
+    return Space(tmp_path / "workspace")

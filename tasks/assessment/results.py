@@ -115,6 +115,15 @@ class OverdueUnit:
     due_on: Any
 
 
+@dataclass(frozen=True)
+class Sensitivity:
+    assumption: str
+    mode: str | None
+    metric: str
+    value: float | None
+    level: str | None
+
+
 @dataclass
 class Findings:
     """The rows that one step of an assessment adds to a case's result."""
@@ -128,6 +137,7 @@ class Findings:
     plans: list[PlanVerdict] = field(default_factory=list)
     solved_plans: list[SolvedPlan] = field(default_factory=list)
     overdue_units: list[OverdueUnit] = field(default_factory=list)
+    sensitivities: list[Sensitivity] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     advice: list[str] = field(default_factory=list)
     """What to do about the case, in a sentence or two each."""

@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cli.options import HERE, AsOfOption, FailOnFlagOption, Format, FormatOption, WorkspaceOption
+
+
+def run(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            help="Records to take in besides the inbox. They are copied.", exists=True, dir_okay=False
+        ),
+    ] = None,
+    as_of: AsOfOption = None,
+    case: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Assess only this case. May be repeated.")
+    ] = None,
+    fail_on_flag: FailOnFlagOption = False,
+    workspace: WorkspaceOption = HERE,
+    output_format: FormatOption = Format.table,
+) -> None:
+    """Take in new records, refit, assess every case and move its flags."""
+    from cli.running import prefect_for
+    from cli.standing import has_unacknowledged_flag, show_standing
+    from tasks.cases import require_cases
+    from tasks.run import date_to_assess
+    from tasks.workspace import Workspace
+
+    space = Workspace.at(workspace)
+    # Wrong usage is refused before the wait for Prefect.
+    date_to_assess(as_of, space.settings())
+    require_cases(space, case or ())
+    with prefect_for(space):
+        from flows.assess_workspace import assess_workspace
+
+        summary = assess_workspace(
+            str(space.root), [str(file.resolve()) for file in files or ()], as_of, case
+        )
+    cases = show_standing(space, output_format, case or ())
+    if not summary.is_whole:
+        raise typer.Exit(1)
+    if fail_on_flag and has_unacknowledged_flag(cases):
+        raise typer.Exit(3)

@@ -1,0 +1,26 @@
+"""The steps of a run, as Prefect tasks."""
+
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def step(name: str, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+    """Calls a plain function as a named task.
+
+    Prefect would hash and walk a task's arguments and result, which here are connections and large
+    arrays, so they go round it.
+    """
+    results = []
+
+    def call() -> None:
+        results.append(function(*args, **kwargs))
+
+    as_task: Any = task(call, name=name, cache_policy=NO_CACHE, persist_result=False)
+    as_task()
+    return results[0]

@@ -1,0 +1,1 @@
+"""Each unit's age on any date, from readings and amounts flown."""

@@ -1,0 +1,72 @@
+"""A unit's number and a day in one integer, so that one sorted array holds every unit's history."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[np.int64]
+
+_DAY_BITS = 22
+_DAYS_BEFORE_1970 = 720_000
+
+# Amounts are summed in whole millionths, so that the sum does not depend on the order of arrival.
+MILLIONTHS = 1_000_000
+
+
+def stamp(unit: Any, day: Any) -> Integers:
+    return (np.asarray(unit, np.int64) << _DAY_BITS) + np.asarray(day, np.int64) + _DAYS_BEFORE_1970
+
+
+def unit_of(stamps: Integers) -> Integers:
+    return stamps >> _DAY_BITS
+
+
+def day_of(stamps: Integers) -> Integers:
+    return (stamps & ((1 << _DAY_BITS) - 1)) - _DAYS_BEFORE_1970
+
+
+def month_of(stamps: Integers) -> Integers:
+    """The stamp of the first day of the same unit's month."""
+    first_days = dates_of(day_of(stamps)).astype("datetime64[M]").astype("datetime64[D]")
+    return stamp(unit_of(stamps), first_days.astype(np.int64))
+
+
+def day_number(day: date) -> int:
+    return (day - date(1970, 1, 1)).days
+
+
+def dates_of(days: Integers) -> NDArray[np.datetime64]:
+    return days.astype("datetime64[D]")
+
+
+def in_millionths(amounts: NDArray[np.float64]) -> Integers:
+    return np.rint(amounts * MILLIONTHS).astype(np.int64)
+
+
+def last_up_to(stamps: Integers, wanted: Integers) -> Integers:
+    """The index of the same unit's last stamp on or before each one wanted, or −1."""
+    if not len(stamps):
+        return np.full(len(wanted), -1)
+    found = np.searchsorted(stamps, wanted, side="right") - 1
+    return np.where((found >= 0) & (unit_of(stamps[found]) == unit_of(wanted)), found, -1)
+
+
+def first_from(stamps: Integers, wanted: Integers) -> Integers:
+    """The index of the same unit's first stamp on or after each one wanted, or −1."""
+    if not len(stamps):
+        return np.full(len(wanted), -1)
+    found = np.searchsorted(stamps, wanted)
+    is_own = unit_of(stamps[np.minimum(found, len(stamps) - 1)]) == unit_of(wanted)
+    return np.where((found < len(stamps)) & is_own, found, -1)
+
+
+def pick(values: NDArray[Any], index: Integers, missing: Any = np.nan) -> NDArray[Any]:
+    """The values at an index, and `missing` where it is −1."""
+    return np.where(index >= 0, values[index], missing) if len(values) else np.full(len(index), missing)
+
+
+def starts(groups: Integers) -> NDArray[np.bool_]:
+    """True at the first of each run of equal values."""
+    return np.diff(groups, prepend=groups[:1] - 1) != 0

@@ -1,0 +1,109 @@
+"""Tracing units' ages from their records, going no further back than is needed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+from numpy.typing import NDArray
+
+from tasks.ages.flown import MOST_IN_A_DAY, Flown, flown_by_day
+from tasks.ages.knots import Knots, Trace, trace
+from tasks.ages.readings import distinct_readings
+from tasks.ages.stamps import Integers, day_number, day_of, in_millionths, stamp, unit_of
+from warehouse import ages as store
+
+CLOCKS = tuple(MOST_IN_A_DAY)
+
+# Bounds the memory that years of daily records take.
+_UNITS_AT_ONCE = 400
+
+
+@dataclass(frozen=True)
+class Traced:
+    """All that there is to know of these units' ages from `since` on."""
+
+    units: Integers
+    since: date
+    clocks: dict[str, Trace]
+
+
+def trace_units(
+    connection: DuckDBPyConnection,
+    unit_ids: NDArray[Any],
+    units: Integers,
+    since: date,
+    until: date = date.max,
+    wanted_until: date = date.max,
+) -> Iterator[Traced]:
+    """Traces from the month of `since` on, from the stored ages before it, on records dated up to `until`.
+
+    A doubtful reading can overturn earlier ones, so a unit that has one is traced from its first record.
+    """
+    since = since.replace(day=1)
+    if since > date.min and len(units):
+        with store.choosing(connection, unit_ids, units):
+            doubtful = store.units_with_doubts(connection, since)
+        settled = np.setdiff1d(units, doubtful)
+        with store.choosing(connection, unit_ids, settled):
+            clocks = _trace_chosen(connection, since, min(until, wanted_until))
+        for each in clocks.values():
+            set_aside = np.array([reading.stamp for reading in each.set_aside], np.int64)
+            doubtful = np.union1d(doubtful, unit_of(np.concatenate([set_aside, each.late_readings])))
+        settled = np.setdiff1d(units, doubtful)
+        yield Traced(settled, since, {clock: _only(each, settled, since) for clock, each in clocks.items()})
+        units = np.sort(doubtful)
+    for start in range(0, len(units), _UNITS_AT_ONCE):
+        some = units[start : start + _UNITS_AT_ONCE]
+        with store.choosing(connection, unit_ids, some):
+            clocks = _trace_chosen(connection, date.min, until)
+        yield Traced(some, date.min, clocks)
+
+
+def _trace_chosen(connection: DuckDBPyConnection, since: date, until: date) -> dict[str, Trace]:
+    flown_rows = store.flown(connection, since, until)
+    reading_rows = store.readings(connection, since, until)
+    traces = {}
+    for clock in CLOCKS:
+        given = ~np.isnan(flown_rows[clock])
+        flown = flown_by_day(
+            stamp(flown_rows["unit"][given], flown_rows["day"][given]),
+            in_millionths(flown_rows[clock][given]),
+            flown_rows["is_leg"][given],
+            flown_rows["monthly"][given],
+            clock,
+        )
+        given = ~np.isnan(reading_rows[clock])
+        readings = [
+            stamp(reading_rows["unit"][given], reading_rows["day"][given]),
+            in_millionths(reading_rows[clock][given]),
+            reading_rows["logged"][given],
+            reading_rows["failed"][given],
+        ]
+        if since > date.min:
+            earlier = Knots.from_stored(store.stored_ages(connection, clock, last_before=since))
+            flown, readings = _continuing(earlier, flown, readings)
+        traces[clock] = trace(flown, distinct_readings(*readings), clock)
+    return traces
+
+
+def _continuing(earlier: Knots, flown: Flown, readings: list[Any]) -> tuple[Flown, list[Any]]:
+    """Stands each unit's history in for itself with two records: its last reading, and all flown since."""
+    flown_since = in_millionths(earlier.age) - in_millionths(np.nan_to_num(earlier.reading))
+    stamps = np.concatenate([earlier.stamps, flown.stamps])
+    order = np.argsort(stamps)
+    flown = Flown(stamps[order], np.concatenate([flown_since, flown.amounts])[order], flown.overlaps)
+    read = earlier[~np.isnan(earlier.reading)]
+    logged = np.ones(len(read.stamps), bool)
+    stand_ins = stamp(unit_of(read.stamps), read.read_day), in_millionths(read.reading), logged, ~logged
+    return flown, [np.concatenate(pair) for pair in zip(stand_ins, readings, strict=True)]
+
+
+def _only(whole: Trace, units: Integers, since: date) -> Trace:
+    def wanted(stamps: Integers) -> NDArray[np.bool_]:
+        return np.isin(unit_of(stamps), units) & (day_of(stamps) >= day_number(since))
+
+    knots = whole.knots[wanted(whole.knots.stamps)]
+    return Trace(knots, [], whole.overlaps[wanted(whole.overlaps)], whole.late_readings[:0])

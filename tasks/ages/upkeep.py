@@ -1,0 +1,70 @@
+"""Keeping the stored fleet and ages up to date, at the cost of what changed."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+from numpy.typing import NDArray
+
+from tasks.ages.stamps import Integers, dates_of, day_of, stamp, unit_of
+from tasks.ages.tracing import Traced, trace_units
+from warehouse import ages as store
+from warehouse.fleet import resolve_units
+from warehouse.sql import column, insert_columns, scalar, transaction
+
+# Units whose changes go further back are traced whole, a few at a time.
+_RECENT_DAYS = np.timedelta64(62, "D")
+
+
+def update_ages(connection: DuckDBPyConnection) -> None:
+    if not scalar(connection, "SELECT count(*) FROM store.changes"):
+        return
+    with transaction(connection):
+        renamed = resolve_units(connection)
+        changed = store.take_changes(connection) | dict.fromkeys(renamed, date.min)
+        store.forget_ages(connection, renamed, date.min)
+        unit_ids = np.array(column(connection, "SELECT unit_id FROM store.fleet ORDER BY unit_id"), object)
+        since = np.array([changed.get(unit_id) for unit_id in unit_ids], "datetime64[D]")
+        units = np.flatnonzero(~np.isnat(since))
+        if not len(units):
+            return
+        with store.choosing(connection, unit_ids, units):
+            events = store.event_days(connection)
+        is_recent = since[units] >= _recent_from(connection)
+        recent = units[is_recent]
+        groups = [(units[~is_recent], date.min), (recent, min(since[recent].tolist(), default=date.min))]
+        for group, start in groups:
+            for traced in trace_units(connection, unit_ids, group, start):
+                _store(connection, unit_ids, traced, stamp(events["unit"], events["day"]))
+
+
+def _recent_from(connection: DuckDBPyConnection) -> np.datetime64:
+    """Shortly before the usual unit's last stored age. With none stored, nothing is recent."""
+    usual = scalar(
+        connection,
+        "SELECT quantile_disc(last, 0.5) FROM (SELECT max(date) AS last FROM store.ages GROUP BY unit_id)",
+    )
+    return np.datetime64(usual or date.max) - _RECENT_DAYS
+
+
+def _store(connection: DuckDBPyConnection, unit_ids: NDArray[Any], traced: Traced, events: Integers) -> None:
+    def add(table: str, clock: str, stamps: Integers, **columns: Any) -> None:
+        if len(stamps):
+            place = {"unit_id": unit_ids[unit_of(stamps)], "date": dates_of(day_of(stamps))}
+            insert_columns(connection, table, place | {"clock": [clock] * len(stamps)} | columns)
+
+    store.forget_ages(connection, unit_ids[traced.units].tolist(), traced.since)
+    for clock, trace in traced.clocks.items():
+        knots = trace.knots.thinned(events)
+        read_on = np.where(np.isnan(knots.reading), np.datetime64("NaT", "D"), dates_of(knots.read_day))
+        add("ages", clock, knots.stamps, age=knots.age, reading=knots.reading, read_on=read_on)
+        add(
+            "readings_set_aside",
+            clock,
+            np.array([reading.stamp for reading in trace.set_aside], np.int64),
+            value=[reading.value for reading in trace.set_aside],
+            reason=[reading.reason for reading in trace.set_aside],
+        )
+        for note, stamps in (("overlap", trace.overlaps), ("late reading", trace.late_readings)):
+            add("age_notes", clock, stamps, note=[note] * len(stamps))

@@ -1,0 +1,135 @@
+"""The case worked out again without its weakest assumptions: a given shape, and group B's credit."""
+
+from collections.abc import Mapping
+from math import inf
+
+from fleetrisk.risk import LEVELS
+from schemas.case import Case
+from schemas.errors import InputError
+from schemas.mode import Mode
+from tasks.assessment.evaluate import evaluate
+from tasks.assessment.refit import ModeFit
+from tasks.assessment.results import Figure, Findings, Sensitivity
+from tasks.evidence.facts import CaseFacts
+from tasks.evidence.mode_evidence import evidence_of
+from tasks.evidence.model import ModeEvidence
+
+# From aluminium's 4, these reach 3 and 5.
+_SHAPE_FACTORS = {"lower shape": 0.75, "higher shape": 1.25}
+_NO_CREDIT = "to_detectable = 0"
+
+
+def to_shape(
+    case: Case,
+    models: Mapping[str, str],
+    facts: CaseFacts,
+    evidence: list[ModeEvidence],
+    fits: list[ModeFit],
+    base: Findings,
+) -> Findings:
+    findings = Findings()
+    assumed = [float(fit.life.shape) for fit in fits if fit.shape_assumed]
+    if not assumed:
+        return findings
+    sentences = []
+    for assumption, factor in _SHAPE_FACTORS.items():
+        modes = [_with_shape(mode, fit, factor) for mode, fit in zip(case.modes, fits, strict=True)]
+        where = (
+            f"at shape {assumed[0] * factor:g}"
+            if len(set(assumed)) == 1
+            else f"at {factor:g} times the shapes"
+        )
+        try:
+            other, _ = evaluate(
+                case.model_copy(update={"modes": modes, "plans": []}),
+                models,
+                facts.as_of,
+                evidence,
+                full=False,
+            )
+        except InputError as error:
+            sentences.append(f"{where} there is no result ({error})")
+            continue
+        findings.sensitivities += _judged(assumption, other)
+        shown = _worse_levels(base, other) or [_shown(f) for f in other.figures if f.level and f.value][:1]
+        sentences += [f"{where}, {', '.join(shown)}"] if shown else []
+    if sentences:
+        findings.warnings.append(f"The shape is assumed: {'; '.join(sentences)}.")
+    return findings
+
+
+def to_inspection_credit(case: Case, models: Mapping[str, str], facts: CaseFacts, base: Findings) -> Findings:
+    """A clear inspection is credited with `to_detectable` as if no crack had begun, which is optimistic."""
+    modes = [_without_credit(mode) for mode in case.modes]
+    if modes == case.modes or not (facts.events["kind"] == "clear").any():
+        return Findings()
+    doubting = case.model_copy(update={"modes": modes})
+    opening = f"Clear inspections are credited as if no crack had begun. With {_NO_CREDIT}"
+    try:
+        other, _ = evaluate(doubting, models, facts.as_of, evidence_of(doubting, facts), full=False)
+    except InputError as error:
+        return Findings(warnings=[f"{opening} there is no result: {error}"])
+    passed = {verdict.plan for verdict in base.plans if verdict.passes}
+    worse = [
+        *_worse_levels(base, other),
+        *_shorter_deadlines(base, other),
+        *(f'the plan "{each.plan}" fails' for each in other.plans if each.plan in passed and not each.passes),
+    ]
+    warnings = [f"{opening}, {'; '.join(worse)}."] if worse else []
+    return Findings(sensitivities=_judged(_NO_CREDIT, other), warnings=warnings)
+
+
+def _with_shape(mode: Mode, fit: ModeFit, factor: float) -> Mode:
+    if not fit.shape_assumed:
+        return mode
+    changes = {"fit": "weibayes", "shape": float(fit.life.shape) * factor, "material": None}
+    return mode.model_copy(update={"life": mode.life.model_copy(update=changes)})
+
+
+def _without_credit(mode: Mode) -> Mode:
+    if not mode.growth:
+        return mode
+    return mode.model_copy(update={"growth": mode.growth.model_copy(update={"to_detectable": 0.0})})
+
+
+def _judged(assumption: str, other: Findings) -> list[Sensitivity]:
+    return [
+        Sensitivity(assumption, figure.mode, figure.metric, figure.value, figure.level)
+        for figure in other.figures
+        if figure.plan is None and (figure.level or figure.metric == "compliance_months")
+    ]
+
+
+def _pairs(base: Findings, other: Findings) -> list[tuple[Figure, Figure]]:
+    before = {(figure.mode, figure.metric): figure for figure in base.figures if figure.plan is None}
+    return [
+        (before[figure.mode, figure.metric], figure)
+        for figure in other.figures
+        if figure.plan is None and (figure.mode, figure.metric) in before
+    ]
+
+
+def _shown(figure: Figure) -> str:
+    return f"{figure.metric} is {figure.value:.3g} ({figure.level})"
+
+
+def _worse_levels(base: Findings, other: Findings) -> list[str]:
+    return [
+        f"{after.metric}{f' of {after.mode}' if after.mode else ''} rises to {after.value:.3g} ({after.level})"
+        for before, after in _pairs(base, other)
+        if before.level and after.level and LEVELS.index(after.level) > LEVELS.index(before.level)
+    ]
+
+
+def _shorter_deadlines(base: Findings, other: Findings) -> list[str]:
+    """The case's own deadline, in months unless only the days differ."""
+    for unit in ("months", "days"):
+        before, after = _deadline(base, unit), _deadline(other, unit)
+        if after < before:
+            return [f"the deadline is {after:g} {unit}" + (f", not {before:g}" if before < inf else "")]
+    return []
+
+
+def _deadline(findings: Findings, unit: str) -> float:
+    times = [f.value for f in findings.figures if f.plan is None and f.metric == f"compliance_{unit}"]
+    return min((time for time in times if time is not None), default=inf)

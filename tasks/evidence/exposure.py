@@ -1,0 +1,65 @@
+"""From spells to the life table of the fit."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schemas.errors import InputError
+from schemas.mode import Growth
+from tasks.evidence.model import Exposure, Floats
+from tasks.evidence.spells import FIRST_FLIGHT
+
+_MOST_ROWS = 5_000_000
+
+
+def life_table(
+    unit: NDArray[np.int64],
+    spells: Floats,
+    observed_from: Floats,
+    covariates: Floats,
+    growth: Growth | None,
+    overhaul_every: float | None,
+) -> Exposure:
+    """`spells` has the fields of `Spell` as columns; `observed_from` is infinite for a unit with no age."""
+    if overhaul_every:
+        unit, spells = _cut_at_overhauls(unit, spells, overhaul_every)
+    fitted_at, start, end, failed, last_clear, is_open = spells.T
+    is_failure = failed > 0
+    entry = np.maximum(start, observed_from[unit]) - fitted_at
+    lower, last_clear = end - fitted_at, np.where(last_clear > fitted_at, last_clear - fitted_at, np.nan)
+    if growth:
+        shown_sound = np.where(is_open > 0, last_clear + growth.to_detectable + growth.to_critical, np.nan)
+        lower = np.where(is_failure, lower + growth.to_critical, np.fmax(lower, shown_sound))
+    lower = np.where(is_failure & (lower <= 0), FIRST_FLIGHT, lower)
+    is_interval = is_failure & (last_clear < lower) & (growth is None)
+    keep = is_failure | (lower > entry)
+    return Exposure(
+        lower=lower[keep],
+        upper=np.where(is_failure, lower, np.inf)[keep],
+        entry=np.minimum(entry, lower)[keep],
+        last_clear=np.where(is_interval, np.maximum(last_clear, np.minimum(entry, lower)), np.nan)[keep],
+        covariates=covariates[unit[keep]],
+        units=len(observed_from),
+    )
+
+
+def _cut_at_overhauls(
+    unit: NDArray[np.int64], spells: Floats, overhaul_every: float
+) -> tuple[NDArray[np.int64], Floats]:
+    """An overhaul renews the part. A failure at an overhaul belongs to the part that came out."""
+    first = np.floor(np.fmin(spells[:, 1], np.nextafter(spells[:, 2], -1)).clip(0) / overhaul_every)
+    pieces = np.maximum(np.ceil(spells[:, 2] / overhaul_every) - first, 1).astype(np.int64)
+    if pieces.sum() > _MOST_ROWS:
+        raise InputError(
+            f"fleet.overhaul_every: the fleet would have had over {_MOST_ROWS:,} overhauls. Raise it."
+        )
+    source = np.repeat(np.arange(len(spells)), pieces)
+    piece = np.arange(len(source)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    overhauled_at = (first[source] + piece) * overhaul_every
+    fitted_at, start, end, failed, last_clear, is_open = spells[source].T
+    is_last = piece == pieces[source] - 1
+    end = np.where(is_last, end, overhauled_at + overhaul_every)
+    is_open = is_open * (end < overhauled_at + overhaul_every)
+    fitted_at, start = np.maximum(fitted_at, overhauled_at), np.maximum(start, overhauled_at)
+    return unit[source], np.column_stack(
+        [fitted_at, start, end, failed * is_last, last_clear, is_open * is_last]
+    )

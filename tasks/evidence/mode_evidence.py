@@ -1,0 +1,149 @@
+"""From a case's facts to one mode's life table and units at risk."""
+
+from collections import defaultdict
+from math import isnan
+
+import numpy as np
+import pandas as pd
+
+from schemas.case import Case, Fleet
+from schemas.errors import InputError
+from schemas.mode import Mode
+from tasks.evidence.covariates import covariate_columns
+from tasks.evidence.exposure import life_table
+from tasks.evidence.facts import CaseFacts
+from tasks.evidence.model import Floats, ModeEvidence, UnitsAtRisk
+from tasks.evidence.spells import KINDS_IN_ORDER, History, Spell, follow
+from tasks.wording import listed
+
+_MONTHS_PAST_RETIREMENT = 12
+
+
+def evidence_of(case: Case, facts: CaseFacts | None) -> list[ModeEvidence]:
+    if facts is None or case.fleet is None:
+        return []
+    return [_evidence_for(mode, case.fleet, facts) for mode in case.modes]
+
+
+def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
+    units = facts.units
+    ids = units.index.to_numpy(object)
+    is_own = facts.events["mode"].to_numpy() == mode.name
+    events = {name: values.to_numpy()[is_own] for name, values in facts.events.items()}
+    recorded_age, retired = units["recorded_age"].to_numpy(), units["retired"].to_numpy(bool)
+    has_age = ~np.isnan(recorded_age)
+    recorded_age = np.nan_to_num(recorded_age)
+
+    by_unit = defaultdict(list)
+    listed_events = (events[name].tolist() for name in ("day", "kind", "age"))
+    for unit, *event in zip(units.index.get_indexer(events["unit_id"]).tolist(), *listed_events, strict=True):
+        by_unit[unit].append(tuple(event))
+    histories = {
+        unit: follow(mode, sorted(own, key=_in_order), recorded_age[unit], retired[unit])
+        for unit, own in sorted(by_unit.items())
+    }
+
+    names, covariates = covariate_columns(units, mode.life.covariates)
+    observed_from = np.where(has_age, units["entry"].to_numpy(), np.inf)
+    exposure = life_table(
+        *_spells(histories, recorded_age, retired),
+        observed_from,
+        covariates,
+        mode.growth,
+        fleet.overhaul_every,
+    )
+    at_risk = _at_risk(fleet, units, histories, covariates)
+    is_report = events["kind"] == "report"
+    terminated_on = [
+        history.terminated_on for history in histories.values() if not isnan(history.terminated_on)
+    ]
+    return ModeEvidence(
+        mode=mode.name,
+        exposure=exposure,
+        at_risk=at_risk,
+        covariate_names=names,
+        hazard_levels=tuple(
+            None if isnan(level) else int(level) for level in events["hazard_level"][is_report]
+        ),
+        report_ids=tuple(events["report_id"][is_report]),
+        terminated_on=_dates(np.array(terminated_on, float)),
+        warnings=tuple(f"{mode.name}: {warning}" for warning in _warnings(fleet, ids, histories, at_risk)),
+    )
+
+
+def _in_order(event: tuple[int, str, float]) -> tuple[int, int, float]:
+    day, kind, age = event
+    return day, KINDS_IN_ORDER.index(kind), age
+
+
+def _spells(
+    histories: dict[int, History], recorded_age: Floats, retired: np.ndarray
+) -> tuple[np.ndarray, Floats]:
+    """Each spell with its unit. A unit with no event has one, from new to its age on record."""
+    uneventful = np.delete(np.arange(len(recorded_age)), list(histories))
+    plain = np.column_stack(
+        np.broadcast_arrays(*Spell(0.0, 0.0, recorded_age[uneventful], False, np.nan, ~retired[uneventful]))  # type: ignore[arg-type]
+    )
+    eventful = [(unit, *spell) for unit, history in histories.items() for spell in history.spells]
+    table = np.array(eventful, float).reshape(-1, 1 + len(Spell._fields))
+    return np.concatenate([uneventful, table[:, 0].astype(np.int64)]), np.vstack([plain, table[:, 1:]])
+
+
+def _at_risk(
+    fleet: Fleet, units: pd.DataFrame, histories: dict[int, History], covariates: Floats
+) -> UnitsAtRisk:
+    def of_each(name: str) -> np.ndarray:
+        values = np.full(len(units), getattr(History(), name))
+        values[list(histories)] = [getattr(history, name) for history in histories.values()]
+        return values
+
+    keep = of_each("at_risk") & ~units["retired"].to_numpy(bool)
+    age, per_month = units["age"].to_numpy()[keep], units["per_month"].to_numpy()[keep]
+    overhauled_at = age // fleet.overhaul_every * fleet.overhaul_every if fleet.overhaul_every else 0
+    retire_at = fleet.retire_at or np.inf
+    retirement_age = np.where(age >= retire_at, age + _MONTHS_PAST_RETIREMENT * per_month, retire_at)
+    if np.isnan(retirement_age).any():
+        raise InputError(
+            f"usage: units fly on past fleet.retire_at, and the records give no rate for them. "
+            f"Set usage.{fleet.clock}_per_month."
+        )
+    return UnitsAtRisk(
+        unit_ids=units.index.to_numpy(object)[keep],
+        age=age,
+        part_age=np.maximum(age - np.maximum(of_each("fitted_at")[keep], overhauled_at), 0),
+        retirement_age=retirement_age,
+        per_month=per_month,
+        hours_per_cycle=units["hours_per_cycle"].to_numpy()[keep],
+        covariates=covariates[keep],
+        renewed_on=_dates(of_each("renewed_on")[keep]),
+        inspected_on=_dates(of_each("inspected_on")[keep]),
+    )
+
+
+def _dates(days: Floats) -> np.ndarray:
+    return days.astype("datetime64[D]")
+
+
+def _warnings(
+    fleet: Fleet, ids: np.ndarray, histories: dict[int, History], at_risk: UnitsAtRisk
+) -> list[str]:
+    return [
+        *listed(
+            "failed again after leaving the fleet",
+            "unit",
+            [ids[unit] for unit, history in histories.items() if history.repeats],
+            'Only the first failure counts: if they fly on, set after_failure = "stays" or "renewed".',
+        ),
+        *listed(
+            "failed after a terminating action",
+            "unit",
+            [ids[unit] for unit, history in histories.items() if history.failed_after_termination],
+            "The failures count. If the action does not end the risk, other terminated units are at risk too.",
+        ),
+        *listed(
+            "still flying past fleet.retire_at",
+            "unit",
+            at_risk.unit_ids[at_risk.age >= (fleet.retire_at or np.inf)],
+            "Each is given twelve more months: raise retire_at, or record their retirement.",
+        ),
+    ]

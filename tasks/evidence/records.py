@@ -1,0 +1,69 @@
+"""The records as of one date, read once and shared by every case."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from tasks.ages.book import AgeBook
+from tasks.ages.stamps import day_number
+from tasks.evidence.filters import Columns, column_key
+from warehouse import evidence as store
+from warehouse.ages import Arrays
+
+_SIDES: tuple[Literal["left"], Literal["right"]] = ("left", "right")
+
+
+@dataclass(frozen=True)
+class QuarantinedRow:
+    kind: str
+    place: str
+    cells: dict[str, str]
+    """Those that are not at fault, by `column_key`."""
+    unit: int
+    """Its unit's number, or −1."""
+
+
+class Records:
+    """Units are numbered in order of their ids, and days count from 1970."""
+
+    def __init__(self, connection: DuckDBPyConnection, as_of: date) -> None:
+        self._connection = connection
+        self.as_of = as_of
+        self.today = day_number(as_of)
+        self.units = store.units(connection)
+        self.unit_ids = self.units["unit_id"].to_numpy(object)
+        self.reports = store.reports(connection, as_of)
+        self.report_ids = self.reports["report_id"].to_numpy(object)
+        self.unit_columns = Columns(connection, store.UNITS, store.UNIT_COLUMNS, len(self.units))
+        self.report_columns = Columns(
+            connection, store.reports_source(as_of), store.REPORT_COLUMNS, len(self.reports)
+        )
+
+    @cached_property
+    def ages(self) -> AgeBook:
+        return AgeBook(self._connection, self.unit_ids, self.as_of)
+
+    def work_on(self, case_key: str) -> Arrays:
+        """A case's inspections and actions."""
+        span = slice(*(np.searchsorted(self._work["case_key"], case_key, side) for side in _SIDES))
+        return {name: values[span] for name, values in self._work.items()}
+
+    @cached_property
+    def _work(self) -> Arrays:
+        return store.work(self._connection, self.as_of)
+
+    @cached_property
+    def quarantined(self) -> list[QuarantinedRow]:
+        rows = []
+        for kind, file, line, at_fault, record, unit in store.quarantined(self._connection):
+            cells = json.loads(record or "{}")
+            # With no one field at fault the row is malformed, and any cell may be in the wrong column.
+            sound = {} if None in at_fault else {k: v for k, v in cells.items() if v and k not in at_fault}
+            sound = {column_key(name): str(value) for name, value in sound.items()}
+            rows.append(QuarantinedRow(kind, f"{file} line {line}", sound, unit if "unitid" in sound else -1))
+        return rows

@@ -1,0 +1,52 @@
+"""Counts, lists and figures in messages."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+_MOST_NAMED = 5
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some_of(names: Iterable[object]) -> str:
+    distinct = list(dict.fromkeys(map(str, names)))
+    more = len(distinct) - _MOST_NAMED
+    return ", ".join(distinct[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def listed(problem: str, noun: str, names: Iterable[object], consequence: str) -> list[str]:
+    """A warning about some things, or none if there are none."""
+    distinct = list(dict.fromkeys(names))
+    return (
+        [f"{problem}: {counted(len(distinct), noun)} ({some_of(distinct)}). {consequence}"]
+        if distinct
+        else []
+    )
+
+
+def figure_name(figure: Mapping[str, Any]) -> str:
+    """`figure` has the columns of `risk_history` or `flags`."""
+    plan = f' under "{figure["plan"]}"' if figure["plan"] else ""
+    return figure["metric"] + (f" ({figure['mode']})" if figure["mode"] else "") + plan
+
+
+def against_guideline(figure: Mapping[str, Any]) -> str:
+    """A value beside its guideline, with its interval if it has one."""
+    value, guideline = figure["value"], figure["guideline"]
+    if value is None:
+        return "not assessed"
+    # Enough digits that a value just over its guideline does not read as equal to it.
+    digits = next((n for n in range(3, 12) if f"{value:.{n}g}" != f"{guideline or 0:.{n}g}"), 3)
+    text = f"{value:.{digits}g}"
+    if guideline and figure["metric"] == "safety_index":
+        text += f", against a minimum of {guideline:g}"
+    elif guideline and value >= 1.1 * guideline:
+        text += f", {value / guideline:,.1f} times the guideline of {guideline:g}"
+    elif guideline:
+        text += f", {'just over' if value > guideline else 'within'} the guideline of {guideline:g}"
+    if figure.get("lower") is not None and figure.get("upper") is not None:
+        kind = "over the barriers' ranges" if figure["metric"] == "safety_index" else "90% interval"
+        text += f"; {kind} {figure['lower']:.2g} to {figure['upper']:.2g}"
+    return text

@@ -1,0 +1,141 @@
+"""The records that ages are worked out from, and the stored ages.
+
+Queries read the units of the table `chosen(unit_id, unit)`, and give `unit` numbers and days since 1970.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+from numpy.typing import NDArray
+
+from warehouse.sql import as_table
+
+Arrays = dict[str, NDArray[Any]]
+
+_DAY = "date - DATE '1970-01-01' AS day"
+_AGE_TABLES = ("ages", "readings_set_aside", "age_notes")
+
+
+@contextmanager
+def choosing(connection: DuckDBPyConnection, unit_ids: NDArray[Any], units: NDArray[Any]) -> Iterator[None]:
+    with as_table(connection, "chosen", {"unit_id": pa.array(unit_ids[units], pa.string()), "unit": units}):
+        yield
+
+
+def arrays(connection: DuckDBPyConnection, query: str, *parameters: Any) -> Arrays:
+    """A query's columns. NULL numbers become NaN."""
+    table = connection.sql(query, params=parameters).to_arrow_table()
+    return {name: table[name].to_numpy() for name in table.column_names}
+
+
+def _current(kind: str, since: date, until: date) -> str:
+    return f"""
+        (SELECT * EXCLUDE (unit_id) FROM store.{kind}
+            WHERE is_current AND date BETWEEN DATE '{since}' AND DATE '{until}')
+        JOIN (SELECT unit_key, unit FROM store.unit_names JOIN chosen USING (unit_id)) USING (unit_key)
+    """
+
+
+def flown(connection: DuckDBPyConnection, since: date, until: date) -> Arrays:
+    """Each amount flown. One that is on file under two ids of a unit counts once."""
+    return arrays(
+        connection,
+        f"""SELECT unit, {_DAY}, flight_key <> '' AS is_leg, monthly, max(hours) AS hours, max(cycles) AS cycles
+        FROM {_current("utilisation", since, until)} WHERE hours IS NOT NULL OR cycles IS NOT NULL
+        GROUP BY unit, date, flight_key, monthly""",
+    )
+
+
+def readings(connection: DuckDBPyConnection, since: date, until: date) -> Arrays:
+    """Each total, with `logged` true for utilisation and `failed` true for a finding."""
+    totals = f"unit, {_DAY}, total_hours AS hours, total_cycles AS cycles"
+    has_total = "(total_hours IS NOT NULL OR total_cycles IS NOT NULL)"
+    return arrays(
+        connection,
+        f"""SELECT {totals}, true AS logged, false AS failed
+            FROM {_current("utilisation", since, until)} WHERE {has_total}
+        UNION ALL SELECT {totals}, false, true
+            FROM {_current("defects", since, until)} WHERE {has_total} AND NOT withdrawn
+        UNION ALL SELECT {totals}, false, result = 'found'
+            FROM {_current("inspections", since, until)} WHERE {has_total}""",
+    )
+
+
+def event_days(connection: DuckDBPyConnection) -> Arrays:
+    """The days on which a case may ask for a unit's age."""
+    events = [
+        f"SELECT unit, date FROM {_current(kind, date.min, date.max)}" for kind in ("inspections", "actions")
+    ]
+    return arrays(
+        connection,
+        f"""SELECT unit, {_DAY} FROM (
+            SELECT unit, date FROM {_current("defects", date.min, date.max)} WHERE NOT withdrawn
+            UNION {" UNION ".join(events)}
+            UNION SELECT unit, retired FROM store.fleet JOIN chosen USING (unit_id) WHERE retired IS NOT NULL
+        )""",
+    )
+
+
+def stored_ages(connection: DuckDBPyConnection, clock: str, last_before: date | None = None) -> Arrays:
+    """All stored ages, or each unit's last before a date."""
+    source = "store.ages WHERE clock = $1"
+    if last_before:
+        source = f"""store.ages SEMI JOIN (
+            SELECT unit_id, max(date) AS date FROM {source} AND date < DATE '{last_before}' GROUP BY unit_id
+        ) USING (unit_id, date) WHERE clock = $1"""
+    return arrays(
+        connection,
+        f"""SELECT unit, {_DAY}, age, reading, coalesce(read_on - DATE '1970-01-01', 0) AS read_day
+        FROM (FROM {source}) JOIN chosen USING (unit_id)""",
+        clock,
+    )
+
+
+def set_aside(connection: DuckDBPyConnection, clock: str) -> Arrays:
+    source = "store.readings_set_aside JOIN chosen USING (unit_id)"
+    return arrays(connection, f"SELECT unit, {_DAY}, value, reason FROM {source} WHERE clock = ?", clock)
+
+
+def units_with_overlaps(connection: DuckDBPyConnection, clock: str, until: date) -> NDArray[np.int64]:
+    notes = "SELECT unit_id FROM store.age_notes WHERE note = 'overlap' AND clock = ? AND date <= ?"
+    return arrays(connection, f"SELECT unit FROM chosen WHERE unit_id IN ({notes})", clock, until)["unit"]
+
+
+def units_with_doubts(connection: DuckDBPyConnection, since: date) -> NDArray[np.int64]:
+    """The units whose ages before a date may be changed by the records from that date on."""
+    return arrays(
+        connection,
+        """SELECT unit FROM chosen WHERE unit_id IN (
+            SELECT unit_id FROM store.readings_set_aside
+            UNION ALL SELECT unit_id FROM store.age_notes WHERE note = 'late reading' AND date >= ?
+        )""",
+        since,
+    )["unit"]
+
+
+def units_with_records_after(connection: DuckDBPyConnection, day: date) -> NDArray[np.int64]:
+    later = " UNION ALL ".join(f"SELECT unit_id FROM store.{table} WHERE date > $1" for table in _AGE_TABLES)
+    return arrays(connection, f"SELECT unit FROM chosen WHERE unit_id IN ({later})", day)["unit"]
+
+
+def take_changes(connection: DuckDBPyConnection) -> dict[str, date]:
+    """The first changed date of each known unit, which is then forgotten."""
+    changes = connection.execute(
+        "SELECT unit_id, min(since) FROM store.changes JOIN store.unit_names USING (unit_key) GROUP BY unit_id"
+    ).fetchall()
+    connection.execute("DELETE FROM store.changes")
+    return dict(changes)
+
+
+def forget_ages(connection: DuckDBPyConnection, unit_ids: Sequence[str], since: date) -> None:
+    if len(unit_ids):
+        with as_table(connection, "forgotten", {"unit_id": unit_ids}):
+            for table in _AGE_TABLES:
+                connection.execute(
+                    f"DELETE FROM store.{table} WHERE date >= ? AND unit_id IN (FROM forgotten)", [since]
+                )

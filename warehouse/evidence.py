@@ -1,0 +1,87 @@
+"""The current records that cases draw on, as frames."""
+
+from datetime import date
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from warehouse.ages import Arrays, arrays
+from warehouse.sql import column
+
+UNIT_COLUMNS = ("unit_id", "model", "registration", "serial", "operator", "in_service", "retired")
+REPORT_COLUMNS = (
+    *("report_id", "unit_id", "date", "ata", "mode", "part", "part_number", "condition", "description"),
+    *("hazard_level", "model", "serial", "operator"),
+)
+
+# Each is in a fixed order, so that a column fetched later lines up with the frame.
+UNITS = "(SELECT *, row_number() OVER (ORDER BY unit_id) - 1 AS unit FROM store.fleet ORDER BY unit_id)"
+_UNIT_NUMBERS = f"(SELECT unit_key, unit FROM store.unit_names JOIN {UNITS} USING (unit_id))"
+
+
+def reports_source(as_of: date) -> str:
+    return f"""(
+        FROM store.defects LEFT JOIN {_UNIT_NUMBERS} USING (unit_key)
+        WHERE is_current AND NOT withdrawn AND date <= DATE '{as_of}' ORDER BY report_key
+    )"""
+
+
+def _day(name: str) -> str:
+    return f"({name} - DATE '1970-01-01')::DOUBLE"
+
+
+def units(connection: DuckDBPyConnection) -> pd.DataFrame:
+    return connection.execute(f"""
+        SELECT unit_id, {_day("in_service")} AS in_service, {_day("retired")} AS retired,
+            {_day("first_reported")} AS first_reported
+        FROM {UNITS}
+    """).df()
+
+
+def reports(connection: DuckDBPyConnection, as_of: date) -> pd.DataFrame:
+    """`unit` is −1 for a report that waits for its unit."""
+    return connection.execute(f"""
+        SELECT report_id, coalesce(unit, -1) AS unit, date - DATE '1970-01-01' AS day,
+            hazard_level::DOUBLE AS hazard_level, total_hours AS hours, total_cycles AS cycles
+        FROM {reports_source(as_of)}
+    """).df()
+
+
+def work(connection: DuckDBPyConnection, as_of: date) -> Arrays:
+    """Inspections and actions in order of case; `kind` is the result or the action."""
+    return arrays(
+        connection,
+        f"""
+        SELECT case_key, mode_key, unit_id, coalesce(unit, -1) AS unit, date - DATE '1970-01-01' AS day, kind,
+            total_hours AS hours, total_cycles AS cycles
+        FROM (
+            SELECT *, result AS kind FROM store.inspections
+            UNION ALL BY NAME SELECT *, action AS kind FROM store.actions
+        ) LEFT JOIN {_UNIT_NUMBERS} USING (unit_key)
+        WHERE is_current AND date <= ? ORDER BY ALL
+        """,
+        as_of,
+    )
+
+
+def quarantined(connection: DuckDBPyConnection) -> list[tuple[str, str, int, list[str | None], str, int]]:
+    """Rows that no later file has mended: kind, file and line, cells as JSON, fields at fault, unit's number."""
+    return connection.execute(f"""
+        SELECT kind, file, line, list(field), record, coalesce(min(unit), -1)
+        FROM quarantine
+        LEFT JOIN (SELECT DISTINCT load_id, line, record::JSON AS record, unit_key FROM store.problems
+            WHERE kind <> 'utilisation') USING (load_id, line, record)
+        LEFT JOIN {_UNIT_NUMBERS} USING (unit_key)
+        WHERE kind <> 'utilisation' AND NOT mended GROUP BY kind, load_id, file, line, record ORDER BY load_id, line
+    """).fetchall()
+
+
+def attribute_names(connection: DuckDBPyConnection, source: str) -> list[str]:
+    return column(connection, f"SELECT DISTINCT unnest(json_keys(attributes)) FROM {source}")
+
+
+def text_column(connection: DuckDBPyConnection, source: str, name: str, is_attribute: bool) -> pd.Series:
+    if not is_attribute:
+        return connection.execute(f"SELECT {name}::VARCHAR AS text FROM {source}").df()["text"]
+    pointer = "/" + name.replace("~", "~0").replace("/", "~1")
+    return connection.execute(f"SELECT attributes->>? AS text FROM {source}", [pointer]).df()["text"]

@@ -1,0 +1,150 @@
+"""Versions of records: a later file's version replaces the earlier, and both stay on file."""
+
+from dataclasses import dataclass
+
+from duckdb import DuckDBPyConnection
+
+from schemas.ids import id_key
+from warehouse.sql import scalar
+
+
+@dataclass(frozen=True)
+class _Kind:
+    key: tuple[str, ...]
+    derived: dict[str, str]
+    """The SQL for each `*_key` column, from a staged row."""
+
+
+def _optional(name: str) -> str:
+    return f"coalesce({id_key(name)}, '')"
+
+
+_UNIT = {"unit_key": id_key("unit_id")}
+_WORK = _Kind(
+    ("unit_key", "date", "case_key", "mode_key"),
+    _UNIT | {"case_key": id_key("case_id"), "mode_key": _optional("mode")},
+)
+KINDS = {
+    "units": _Kind(("unit_key",), _UNIT),
+    "utilisation": _Kind(
+        ("unit_key", "date", "flight_key", "monthly"), _UNIT | {"flight_key": _optional("flight")}
+    ),
+    "defects": _Kind(
+        ("report_key",),
+        # A report with no registration can still be placed by its serial number.
+        {
+            "unit_key": f"coalesce({id_key('unit_id')}, ' ' || {id_key('serial')})",
+            "report_key": id_key("report_id"),
+        },
+    ),
+    "inspections": _WORK,
+    "actions": _WORK,
+}
+
+
+def store_staged(connection: DuckDBPyConnection, kind: str, load_id: int) -> int:
+    """Stores `staged_<kind>` as a load. Returns how many records on file it changed."""
+    derived = ", ".join(f"{sql} AS {name}" for name, sql in KINDS[kind].derived.items())
+    connection.execute(f"CREATE OR REPLACE TEMP VIEW arriving AS SELECT *, {derived} FROM staged_{kind}")
+    _find_earlier_versions(connection, kind)
+    _note_changes(connection, kind, f"arriving ANTI JOIN (FROM earlier WHERE stands) USING ({_key(kind)})")
+    is_replaced = "rowid IN (SELECT earlier_row FROM earlier WHERE NOT stands)"
+    replacing: int = scalar(connection, "SELECT count(*) FROM earlier WHERE NOT stands")
+    if replacing:
+        _note_changes(connection, kind, f"store.{kind} WHERE {is_replaced}")
+        connection.execute(f"UPDATE store.{kind} SET is_current = false WHERE {is_replaced}")
+    connection.execute(f"""
+        INSERT INTO store.{kind} BY NAME SELECT arriving.*, {load_id} AS load_id, true AS is_current
+        FROM arriving ANTI JOIN (FROM earlier WHERE stands) USING ({_key(kind)})
+    """)
+    # A repeat is kept too: it takes over if the load that first brought the record is undone.
+    if scalar(connection, "SELECT count(*) FROM earlier WHERE stands"):
+        connection.execute(f"""
+            INSERT INTO store.{kind} BY NAME SELECT arriving.*, {load_id} AS load_id, false AS is_current
+            FROM arriving SEMI JOIN (FROM earlier WHERE stands) USING ({_key(kind)})
+        """)
+    if kind == "utilisation":
+        _note_flown_units(connection, f"load_id = {load_id}")
+    connection.execute(f"DROP VIEW arriving; DROP TABLE earlier; DROP TABLE staged_{kind}")
+    return replacing
+
+
+def store_staged_problems(connection: DuckDBPyConnection, load_id: int) -> None:
+    connection.execute(f"""
+        INSERT INTO store.problems BY NAME
+        SELECT *, {load_id} AS load_id, {id_key("record->>'report_id'")} AS report_key,
+            {id_key("record->>'unit_id'")} AS unit_key, try_cast(record->>'date' AS DATE) AS date
+        FROM staged_problems
+    """)
+
+
+def choose_current_versions(connection: DuckDBPyConnection, load_id: int | None = None) -> None:
+    """Settles anew which version counts, for the records that one load holds or for all.
+
+    Call it after a load's status has changed. The latest live load wins, unless the record was
+    submitted before another version of it.
+    """
+    for kind in KINDS:
+        key = _key(kind)
+        scope = (
+            ""
+            if load_id is None
+            else f"SEMI JOIN (FROM store.{kind} WHERE load_id = {load_id}) USING ({key})"
+        )
+        outdated = f"submitted < max(submitted) FILTER (live) OVER (PARTITION BY {key})"
+        connection.execute(f"""
+            CREATE OR REPLACE TEMP TABLE flipped AS
+            WITH versions AS (
+                SELECT rowid AS version_row, *,
+                    load_id IN (SELECT load_id FROM store.loads WHERE status = 'loaded') AS live
+                FROM store.{kind}
+            ), judged AS (
+                SELECT *, live AND NOT coalesce({outdated if kind == "defects" else "NULL"}, false) AS eligible
+                FROM versions {scope}
+            )
+            SELECT version_row FROM judged
+            QUALIFY is_current <> (eligible AND load_id = max(load_id) FILTER (eligible) OVER (PARTITION BY {key}))
+        """)
+        is_flipped = "rowid IN (SELECT version_row FROM flipped)"
+        _note_changes(connection, kind, f"store.{kind} WHERE {is_flipped}")
+        connection.execute(f"UPDATE store.{kind} SET is_current = NOT is_current WHERE {is_flipped}")
+    connection.execute("DROP TABLE flipped; DELETE FROM store.flown_units")
+    _note_flown_units(connection, "is_current")
+
+
+def _key(kind: str) -> str:
+    return ", ".join(KINDS[kind].key)
+
+
+def _find_earlier_versions(connection: DuckDBPyConnection, kind: str) -> None:
+    """Makes `earlier`: the current version of each arriving record, and whether it stands."""
+    values = [name for name in connection.table(f"staged_{kind}").columns if name != "line"]
+    stands = " AND ".join(f"stored.{name} IS NOT DISTINCT FROM arriving.{name}" for name in values)
+    if kind == "defects":
+        stands = f"""({stands}) OR coalesce(arriving.submitted < (
+            SELECT max(submitted) FROM store.defects AS version WHERE version.report_key = stored.report_key
+                AND version.load_id IN (SELECT load_id FROM store.loads WHERE status = 'loaded')
+        ), false)"""
+    # A constant bound lets DuckDB skip all the history before the file's first date.
+    first_date = (
+        scalar(connection, f"SELECT min(date) FROM staged_{kind}") if "date" in KINDS[kind].key else None
+    )
+    connection.execute(f"""
+        CREATE OR REPLACE TEMP TABLE earlier AS
+        SELECT {_key(kind)}, stored.rowid AS earlier_row, {stands} AS stands
+        FROM store.{kind} AS stored JOIN arriving USING ({_key(kind)})
+        WHERE stored.is_current {f"AND stored.date >= DATE '{first_date}'" if first_date else ""}
+    """)
+
+
+def _note_changes(connection: DuckDBPyConnection, kind: str, source: str) -> None:
+    since = "DATE '0001-01-01'" if kind == "units" else "min(date)"
+    connection.execute(f"INSERT INTO store.changes SELECT unit_key, {since} FROM {source} GROUP BY unit_key")
+
+
+def _note_flown_units(connection: DuckDBPyConnection, condition: str) -> None:
+    connection.execute(f"""
+        INSERT INTO store.flown_units
+        FROM (SELECT min(load_id), unit_key, min(unit_id) FROM store.utilisation WHERE {condition} GROUP BY unit_key)
+        ANTI JOIN store.flown_units USING (unit_key)
+    """)

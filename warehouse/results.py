@@ -1,0 +1,92 @@
+"""Which results are a case's latest, and how long the others are kept."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+
+from duckdb import DuckDBPyConnection
+
+from schemas.ids import key_of
+from warehouse.sql import column, insert
+
+_LATEST_ONLY = ("latest", "unit_risk", "overdue_units", "exhibits")
+
+# Forecasts are the bulk of a run's results, and a replay can work them out again.
+_RUNS_OF_FORECASTS = 100
+
+Reports = Collection[tuple[str, str]]
+
+
+def keep_texts(connection: DuckDBPyConnection, texts: Mapping[str, str]) -> None:
+    known = set(column(connection, "SELECT sha256 FROM store.texts"))
+    insert(
+        connection,
+        "texts",
+        [{"sha256": key, "text": text} for key, text in texts.items() if key not in known],
+    )
+
+
+def latest_dates(connection: DuckDBPyConnection) -> dict[str, date]:
+    return dict(connection.execute("SELECT case_id, as_of FROM store.latest").fetchall())
+
+
+def make_latest(connection: DuckDBPyConnection, run_id: int, as_of: date, case_ids: Sequence[str]) -> None:
+    _delete(connection, _LATEST_ONLY, case_ids)
+    insert(
+        connection, "latest", [{"case_id": case_id, "run_id": run_id, "as_of": as_of} for case_id in case_ids]
+    )
+    connection.execute(
+        "DELETE FROM store.forecasts WHERE run_id <= ? AND (run_id, case_id) NOT IN "
+        "(SELECT (run_id, case_id) FROM store.latest)",
+        [run_id - _RUNS_OF_FORECASTS],
+    )
+
+
+def retire_cases(connection: DuckDBPyConnection, case_ids: Sequence[str]) -> None:
+    """Their history stays."""
+    _delete(connection, (*_LATEST_ONLY, "case_modes", "case_reports"), case_ids)
+
+
+def set_modes(connection: DuckDBPyConnection, modes: Mapping[str, Sequence[str]]) -> None:
+    _delete(connection, ["case_modes"], list(modes))
+    insert(
+        connection,
+        "case_modes",
+        [
+            {"case_id": case_id, "case_key": key_of(case_id), "mode_key": key_of(name)}
+            for case_id, names in modes.items()
+            for name in names
+        ],
+    )
+
+
+def update_reports(
+    connection: DuckDBPyConnection, run_id: int, counted: Mapping[str, Reports]
+) -> defaultdict[str, set[tuple[str, str]]]:
+    """Stores the modes and ids of the reports that each case counts. Returns those that are new to it."""
+    before: defaultdict[str, dict[tuple[str, str], int]] = defaultdict(dict)
+    for case_id, mode, report_id, row in connection.execute(
+        "SELECT case_id, mode, report_id, rowid FROM store.case_reports"
+    ).fetchall():
+        before[case_id][mode, report_id] = row
+    gone = [row for case_id in counted for key, row in before[case_id].items() if key not in counted[case_id]]
+    if gone:
+        connection.execute("DELETE FROM store.case_reports WHERE rowid IN (SELECT unnest(?))", [gone])
+    new = defaultdict(
+        set, {case_id: set(reports) - set(before[case_id]) for case_id, reports in counted.items()}
+    )
+    insert(
+        connection,
+        "case_reports",
+        [
+            {"run_id": run_id, "case_id": case_id, "mode": mode, "report_id": report_id}
+            for case_id, reports in new.items()
+            for mode, report_id in sorted(reports)
+        ],
+    )
+    return new
+
+
+def _delete(connection: DuckDBPyConnection, tables: Sequence[str], case_ids: Sequence[str]) -> None:
+    for table in tables if case_ids else ():
+        connection.execute(f"DELETE FROM store.{table} WHERE case_id IN (SELECT unnest(?))", [list(case_ids)])

@@ -1,0 +1,62 @@
+"""The format of a warehouse: numbered migrations for its tables, and views made anew when they change.
+
+In a view's file, the comment above it and the comment after each column become its SQL `COMMENT`s.
+A column with no comment of its own takes the one in `views/columns.txt`.
+"""
+
+import re
+from hashlib import sha256
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from schemas.errors import InputError
+from warehouse.sql import literal, scalar, transaction
+
+_HERE = Path(__file__).parent
+_VIEW = re.compile(r"((?:^--.*\n)+)(CREATE VIEW (\w+) AS[\s\S]*?;)$(?=\n\n|\n\Z)", re.MULTILINE)
+_COLUMN_COMMENT = re.compile(r"(\w+),? -- (.*)")
+
+
+def migrations() -> list[Path]:
+    return sorted((_HERE / "migrations").glob("[0-9]*.sql"))
+
+
+def format_version(connection: DuckDBPyConnection) -> int:
+    """The number of migrations applied. Refuses a warehouse that a newer release wrote."""
+    if not scalar(connection, "FROM duckdb_tables() SELECT count(*) WHERE table_name = 'format'"):
+        return 0
+    version: int = scalar(connection, "SELECT version FROM store.format")
+    if version > len(migrations()):
+        raise InputError(
+            f"This workspace has format {version}, from a newer fleetrisk; this one reads up to format "
+            f"{len(migrations())}. Upgrade fleetrisk. Nothing was changed."
+        )
+    return version
+
+
+def upgrade(connection: DuckDBPyConnection) -> None:
+    """Brings tables and views up to date, wholly or not at all."""
+    version = format_version(connection)
+    views = "\n".join(path.read_text("utf-8") for path in sorted((_HERE / "views").glob("*.sql")))
+    glossary = (_HERE / "views" / "columns.txt").read_text("utf-8")
+    digest = sha256((views + glossary).encode()).hexdigest()
+    if version == len(migrations()) and digest == scalar(connection, "SELECT views FROM store.format"):
+        return
+    with transaction(connection):
+        connection.execute("CREATE SCHEMA IF NOT EXISTS store")
+        for migration in migrations()[version:]:
+            connection.execute(migration.read_text("utf-8"))
+        _create_views(connection, views, dict(line.split(": ", 1) for line in glossary.splitlines()))
+        connection.execute("CREATE OR REPLACE TABLE store.format (version INTEGER, views VARCHAR)")
+        connection.execute("INSERT INTO store.format VALUES (?, ?)", [len(migrations()), digest])
+
+
+def _create_views(connection: DuckDBPyConnection, views: str, glossary: dict[str, str]) -> None:
+    for heading, statement, view in _VIEW.findall(views):
+        connection.execute(statement.replace("CREATE VIEW", "CREATE OR REPLACE VIEW", 1))
+        comments = glossary | dict(_COLUMN_COMMENT.findall(statement))
+        summary = " ".join(line.removeprefix("-- ") for line in heading.splitlines())
+        connection.execute(f"COMMENT ON VIEW {view} IS {literal(summary)}")
+        for column in connection.table(view).columns:
+            connection.execute(f'COMMENT ON COLUMN {view}."{column}" IS {literal(comments[column])}')

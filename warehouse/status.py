@@ -1,0 +1,47 @@
+"""Where each case stands."""
+
+from collections import defaultdict
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.sql import Row, rows
+
+
+def case_standings(connection: DuckDBPyConnection) -> list[Row]:
+    """Each case with its open flags and its figure nearest to a guideline, the most pressing first."""
+    flags = defaultdict(list)
+    for flag in rows(
+        connection,
+        """SELECT flags.* EXCLUDE (closed_on), lower, upper, p_exceeds
+        FROM flags LEFT JOIN current_risk AS risk
+            ON (risk.case_id, risk.metric) = (flags.case_id, flags.metric)
+            AND risk.mode IS NOT DISTINCT FROM flags.mode AND risk.plan IS NOT DISTINCT FROM flags.plan
+        WHERE closed_on IS NULL ORDER BY flag_id""",
+    ):
+        flags[flag.pop("case_id")].append(flag)
+    cases = rows(
+        connection,
+        """SELECT case_id, title, as_of, level, error, advice, warnings, recommended_plan, nearest_to_guideline
+        FROM case_status
+        LEFT JOIN (
+            SELECT case_id, min(plan) AS recommended_plan FROM plans JOIN store.latest USING (run_id, case_id)
+            WHERE recommended GROUP BY case_id
+        ) USING (case_id)
+        LEFT JOIN (
+            SELECT case_id, arg_max(
+                {'metric': metric, 'mode': mode, 'plan': plan, 'value': value, 'guideline': guideline,
+                    'lower': lower, 'upper': upper, 'p_exceeds': p_exceeds},
+                if(metric = 'safety_index', (1 - value) / (1 - guideline), value / guideline)
+            ) AS nearest_to_guideline
+            FROM current_risk WHERE plan IS NULL AND level IS NOT NULL GROUP BY case_id
+        ) USING (case_id)
+        ORDER BY list_position(['emergency', 'error', 'urgent', 'action'], level), case_id""",
+    )
+    return [case | {"open_flags": flags[case["case_id"]]} for case in cases]
+
+
+def last_run(connection: DuckDBPyConnection, *, finished: bool = False) -> Row | None:
+    """The newest run that was no backfill; with `finished`, the newest that stored results."""
+    condition = "AND status IN ('succeeded', 'partial')" if finished else ""
+    found = rows(connection, f"FROM runs WHERE cause <> 'backfill' {condition} ORDER BY run_id DESC LIMIT 1")
+    return found[0] if found else None

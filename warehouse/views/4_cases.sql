@@ -1,0 +1,58 @@
+-- A case in a run, with the inputs that it was assessed on.
+CREATE VIEW case_history AS SELECT
+    run_id,
+    as_of,
+    case_id,
+    title, -- The case's title.
+    level, -- Its worst level, uncorrected or under an adopted plan; `error` if it could not be assessed.
+    error, -- Why it could not be assessed.
+    advice, -- What to do.
+    assessment.warnings, -- What to distrust.
+    guidelines::JSON AS guidelines, -- Every guideline used, by its `[guidelines]` key.
+    text AS case_text -- The case file as it stood.
+FROM (SELECT run_id, case_id, title, level, error, advice, warnings, guidelines, case_sha256 FROM store.assessments)
+    AS assessment
+JOIN (SELECT run_id, as_of FROM store.runs) USING (run_id)
+LEFT JOIN store.texts ON sha256 = case_sha256;
+
+-- A case, at its latest date and newest run.
+CREATE VIEW case_status AS SELECT
+    case_id,
+    title, -- The case's title.
+    as_of,
+    level, -- Its worst level, uncorrected or under an adopted plan; `error` if it could not be assessed.
+    warnings, -- What to distrust. For a case in `error`, the reason comes first.
+    error, -- Why it could not be assessed.
+    advice, -- What to do.
+    run_id
+FROM store.assessments JOIN store.latest USING (run_id, case_id);
+
+-- A crossing of a guideline, open or past.
+CREATE VIEW flags AS SELECT
+    flag_id, -- The flag's number.
+    case_id,
+    mode,
+    plan,
+    metric,
+    level, -- Its level now; for a closed flag, its last level while open.
+    value, -- The value now; for a closed flag, its last value while open.
+    guideline,
+    opened_on, -- The as-of date of the run that opened it.
+    closed_on, -- The as-of date of the run that cleared it. NULL while it is open.
+    report_ids, -- The reports that were new in the run that opened it.
+    acknowledged -- True from `fleetrisk ack` until it escalates.
+FROM store.flags;
+
+-- A change to a flag.
+CREATE VIEW flag_events AS SELECT
+    event_id, -- The order of the changes.
+    flag_id,
+    run_id, -- The run; for an acknowledgement, the case's latest run at the time.
+    as_of,
+    change, -- `opened`, `escalated`, `eased`, `cleared` or `acknowledged`.
+    level, -- The level after the change.
+    value, -- The value after the change.
+    report_ids, -- The reports that were new in that run.
+    note, -- The acknowledgement's note, or why a flag cleared without a value.
+    recorded_at -- When, in UTC.
+FROM store.flag_events;
