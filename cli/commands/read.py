@@ -70,9 +70,9 @@ def _query(kind: str, labelled: bool = False) -> str:
     columns = [f'"{name}"' for name in KINDS[kind].columns]
     if "monthly" in KINDS[kind].internal:
         # As it would be written, so that what is printed reads back the same.
-        columns[1] = "strftime(date, CASE WHEN monthly THEN '%Y-%m' ELSE '%Y-%m-%d' END) AS date"
+        columns[1] = "strftime(date, '%Y-%m-%d')[:CASE WHEN monthly THEN 7 ELSE 10 END] AS date"
     label = [f"'{kind}' AS kind"] if labelled else []
-    return f"SELECT {', '.join(label + columns)} FROM staged_{kind}"
+    return f"SELECT {', '.join(label + columns)} FROM staged_{kind} "
 
 
 def _result(connection: "DuckDBPyConnection", query: str) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
