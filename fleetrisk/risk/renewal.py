@@ -43,43 +43,59 @@ def renewals(life: Weibull, age: ArrayLike, span: ArrayLike) -> Floats:
     Units run along the last axis. Several spans for each unit may be stacked along a first.
     """
     age, span = np.asarray(age, dtype=float), np.asarray(span, dtype=float)
-    if not age.any():
-        return renewal_function(life, span + age)
+    if not (age.any() and span.any()):
+        return renewal_function(life, span + 0 * age)
     # After this long the first part's age is forgotten, and failures come as they do after a new one.
     settled = life.scale * np.maximum(16 ** np.minimum(1 / life.shape, 100), 4 + life.shape**2 / 2)
     if (span > settled).any():
         start = np.minimum(span, settled)
         return renewals(life, age, start) + renewal_function(life, span) - renewal_function(life, start)
+    if span.ndim == 2 and np.ndim(life.scale) < 2 and age.ndim < 2:
+        return _over_stacked_spans(life, age, span)
     first = life.failure_probability(age, age + span)
-    as_new = renewal_function(life, span)
-    most = float(as_new.max(initial=0))
-    # The longer and the more regular the run of renewals, the more detail there is to resolve.
-    detail = most * float(np.max(life.shape)) if most > 0.3 else 0.0
-    nodes = 6 if most < 0.003 else 10 if most < 0.05 else 16 if most < 0.3 else 32 if detail < 40 else 96
-    degree = 6 if most < 0.05 else int(min(12 + 2 * detail, 64))
-    if span.ndim == 2 and np.ndim(life.scale) < 2 and age.ndim < 2 and len(span) > 2 * degree:
-        return first * (1 + as_new * _interpolated_share(life, age, span, nodes, degree))
-    return first * (1 + _later_failures(life, age, span, first, nodes))
+    return first * (1 + _later_failures(life, age, span, first))
 
 
-def _later_failures(life: Weibull, age: Floats, span: Floats, first: Floats, nodes: int) -> Floats:
+def _later_failures(life: Weibull, age: Floats, span: Floats, first: Floats) -> Floats:
     """The mean of M(span − u) over the time u of a first failure within the span."""
-    quantiles, weights = _quadrature(nodes)
+    quantiles, weights = _quadrature(_resolution(life, span)[0])
     so_far = np.minimum(life.cumulative_hazard(age), 1e300)
     hazard = so_far - np.log1p(-first * quantiles.reshape(-1, *[1] * first.ndim))
     failed_after = life.scale * hazard ** (1 / life.shape) - age
-    return np.tensordot(weights, renewal_function(life, np.clip(span - failed_after, 0, span)), 1)
+    later = renewal_function(life, np.minimum(np.maximum(span - failed_after, 0), span))
+    return (weights @ later.reshape(len(weights), -1)).reshape(first.shape)
 
 
-def _interpolated_share(life: Weibull, age: Floats, span: Floats, nodes: int, degree: int) -> Floats:
-    """Later failures as a share of M(span). It changes slowly, so a few spans of each unit give the rest."""
+def _resolution(life: Weibull, span: Floats) -> tuple[int, int]:
+    """Quadrature nodes and polynomial degree: the longer and more regular the run of renewals, the more."""
+    hazard = float(life.cumulative_hazard(span).max())
+    if hazard < 0.3:
+        return (6, 6) if hazard < 0.003 else (10, 6) if hazard < 0.05 else (14, 10)
+    detail = float(np.max(span / life.scale * life.shape))
+    return 20 if detail < 4 else 32 if detail < 15 else 96, int(
+        min(max(12 + 3 * detail, 40 * np.any(life.shape < 1)), 96)
+    )
+
+
+def _over_stacked_spans(life: Weibull, age: Floats, span: Floats) -> Floats:
+    """A month-by-month forecast, without a quadrature for every month of every unit."""
+    degree = _resolution(life, span.max(axis=0))[1]
+    grows = np.diff(span, axis=0, prepend=-1) != 0
+    if grows.sum() <= 2 * degree * span.shape[1]:
+        scales, ages, spans = (np.broadcast_to(each, span.shape)[grows] for each in (life.scale, age, span))
+        counts = np.zeros(span.shape)
+        counts[grows] = renewals(Weibull(life.shape, scales), ages, spans)
+        latest = np.maximum.accumulate(grows * np.arange(len(span))[:, None])
+        return np.take_along_axis(counts, latest, axis=0)
+    # Later failures as a share of M(span) change slowly, so a few spans of each unit give the rest.
     longest = np.maximum(span.max(axis=0), 1e-300)
     points = chebyshev.chebpts2(degree + 2)[1:]
     spans = longest * (points[:, None] + 1) / 2
-    later = _later_failures(life, age, spans, life.failure_probability(age, age + spans), nodes)
+    later = _later_failures(life, age, spans, life.failure_probability(age, age + spans))
     shares = later / np.maximum(renewal_function(life, spans), 1e-300)
     terms = np.linalg.inv(chebyshev.chebvander(points, degree)) @ shares
-    return chebyshev.chebval(2 * span / longest - 1, terms, tensor=False)
+    share = chebyshev.chebval(2 * span / longest - 1, terms, tensor=False)
+    return life.failure_probability(age, age + span) * (1 + share * renewal_function(life, span))
 
 
 @lru_cache

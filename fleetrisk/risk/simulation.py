@@ -26,7 +26,8 @@ def simulate_failures(outlook: Outlook, months: float, trials: int, seed: int = 
     if outlook.counting == "every":
         return random.poisson(hazard * copies @ units[unit], trials)
     if outlook.counting == "first":
-        _, trial = _struck(random, np.bincount(unit, hazard * copies, len(units)), units, trials)
+        of_unit = np.bincount(unit, hazard * copies, len(units)).astype(float)
+        _, trial = _struck(random, of_unit, units, trials)
         return np.bincount(trial, minlength=trials)
 
     stretch, trial = _struck(random, hazard, copies * units[unit], trials)

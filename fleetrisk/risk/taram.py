@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from math import ceil, floor, prod
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fleetrisk.life.weibull import Floats
 from fleetrisk.risk.fleet import DAYS_PER_MONTH
@@ -38,7 +39,7 @@ def severity(outcomes: Iterable[tuple[Sequence[float], float]]) -> float:
     return sum(prod(chain) * injury_ratio for chain, injury_ratio in outcomes)
 
 
-def fleet_risk(outlook: Outlook, consequence: Consequence, months: float = np.inf) -> Floats:
+def fleet_risk(outlook: Outlook, consequence: Consequence, months: ArrayLike = np.inf) -> Floats:
     """Weighted events expected before retirement, or within `months`: DA × ND × Σ(CP × IR).
 
     Times the occupants, it is the fatalities of the 90-day and the control-program fleet risk.
@@ -46,12 +47,12 @@ def fleet_risk(outlook: Outlook, consequence: Consequence, months: float = np.in
     return outlook.missed_failures(months) * consequence.weight
 
 
-def individual_risk(outlook: Outlook, consequence: Consequence, months: float = np.inf) -> Floats:
+def individual_risk(outlook: Outlook, consequence: Consequence, months: ArrayLike = np.inf) -> Floats:
     """The highest risk per flight hour on any unit: h × ND × Σ(CP × IR)."""
     return outlook.peak_hazards(months).max(axis=-1, initial=0) * consequence.weight
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class ComplianceTime:
     """Each rounded down."""
 

@@ -86,8 +86,8 @@ class Ac398Method(Method):
         for mode in self.modes:
             if mode.name in programmes:
                 metrics = self._metrics(replace(self.project(mode, programmes[mode.name]), intervals=False))
-                ratios += [metrics[name].spread / self.guidelines.limit(name) for name in self.criteria]
-        return float(np.max(ratios))
+                ratios += [self.excess_of(name, metrics[name].value) for name in self.criteria]
+        return max(ratios)
 
     def forecast(self, mode: FleetMode, plan: str | None, programme: Programme) -> Forecast:
         running = mode.outlook(self.counting, programme).by_month(int(self.months), Outlook.missed_failures)

@@ -6,8 +6,9 @@ from itertools import groupby
 
 from fleetrisk.risk import LEVELS
 from schemas.case import Case
+from tasks.assessment.compliance import NO_LIMIT
 from tasks.assessment.results import Figure, Findings
-from tasks.assessment.solving import in_months
+from tasks.assessment.solving import ANY_DEADLINE, in_months
 
 _NAMES_SHOWN = 5
 
@@ -27,6 +28,7 @@ def advise(case: Case, as_of: date, findings: Findings) -> list[str]:
         *_adopted(findings),
         *_choice(case, findings, over),
         *_solved(case, findings),
+        *_unhurried(case, findings),
     ]
 
 
@@ -92,6 +94,21 @@ def _solved(case: Case, findings: Findings) -> Iterator[str]:
         if ways := [f"{plan.note[0].lower()}{plan.note[1:-1]}" for plan in plans]:
             subject = f" for {mode}" if mode and len(case.modes) > 1 else ""
             yield f"The least that would pass{subject}: {'; or '.join(ways)}."
+
+
+def _unhurried(case: Case, findings: Findings) -> Iterator[str]:
+    """For a risk that is over a long-term guideline, and within all those that set a time."""
+    modes = [plan.mode or "" for plan in findings.solved_plans if plan.note == ANY_DEADLINE]
+    if case.taram:
+        months = [figure for figure in findings.figures if figure.metric == "compliance_months"][-1]
+        if months.note == NO_LIMIT:
+            deliveries = case.fleet and case.fleet.future_deliveries
+            yield "TARAM sets no compliance time, but the risk is too high to be left until retirement." + (
+                " Build the fix into future deliveries." if deliveries else ""
+            )
+    elif modes:
+        subject = f" for {_listed(modes)}" if len(case.modes) > 1 else ""
+        yield f"Only the long-term risk per flight is too high{subject}: a fix is needed, by no set date."
 
 
 def _listed(names: Sequence[str]) -> str:

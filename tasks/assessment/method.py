@@ -71,6 +71,12 @@ class Method(ABC):
     @abstractmethod
     def unit_risk(self, mode: FleetMode) -> UnitRisk: ...
 
+    def excess_of(self, metric: str, value: float | None) -> float:
+        """A judged metric as a multiple of its guideline. What has no value does not pass."""
+        guideline = self.guidelines.limit(metric)
+        assert guideline
+        return np.inf if value is None or np.isnan(value) else value / guideline
+
     def project(self, mode: FleetMode, programme: Programme = UNCORRECTED) -> Projection:
         if programme is UNCORRECTED and mode.name in self._uncorrected:
             return self._uncorrected[mode.name]

@@ -100,6 +100,12 @@ class FleetMode:
     def has_rate(self) -> bool:
         return not np.isnan(self.fleet.per_month).any()
 
+    @cached_property
+    def has_hourly_hazard(self) -> bool:
+        """It takes a flight's length to turn cycles into hours, or to end a falling hazard's first flight."""
+        first_flight = self.fleet.age_per_flight if self.life.shape < 1 else 1
+        return not np.isnan(self.fleet.age_per_hour * first_flight).any()
+
     def outlook(self, counting: dict[str, Counting], programme: Programme) -> Outlook:
         counted = "every" if self.fit.constant_rate else counting[self.mode.after_failure]
         return Outlook(self.life, self.fleet, counted, programme)
@@ -121,16 +127,19 @@ class Projection:
     """How far ahead the method looks."""
     intervals: bool
 
+    @property
+    def uncertain(self) -> bool:
+        return self.intervals and len(self.mode.fit.lives) > 1
+
     def estimate(self, quantity: Callable[[Outlook], Floats]) -> Estimate:
         value = float(quantity(self.outlook))
-        lives = self.mode.fit.lives
-        if not self.intervals or len(lives) == 1:
+        if not self.uncertain:
             return Estimate(value)
         values = quantity(self._scenarios)
         correction = value / values[-1] if values[-1] > 0 else 1.0
         # A scenario that overflows is no reason to think the risk small.
         scaled = np.where(np.isnan(values[:-1]), np.inf, values[:-1] * correction)
-        return Estimate(value, lives.draws(scaled, self.mode.number))
+        return Estimate(value, self.mode.fit.lives.draws(scaled, self.mode.number))
 
     @cached_property
     def _scenarios(self) -> Outlook:
@@ -146,7 +155,9 @@ class Projection:
     def _sample(self) -> tuple[Any, Floats]:
         """Units picked evenly by age, the riskier more often, and those that could set a peak hazard."""
         fleet = self.outlook.fleet
-        if len(fleet) <= SAMPLE_UNITS:
+        # Covariates split the fleet into groups, each of which needs its share of the sample.
+        wanted = SAMPLE_UNITS * (2 if self.mode.fit.coefficients.size else 1)
+        if len(fleet) <= wanted:
             return np.arange(len(fleet)), fleet.count
         rough = self._rough_outlook()
         risks = np.atleast_2d(rough.unit_failures(self.months)) * fleet.count
@@ -155,7 +166,7 @@ class Projection:
         counts = np.zeros(len(fleet))
         if sizes.any():
             order = np.lexsort((fleet.age, fleet.part_age, self.mode.life.scale))
-            step = sizes.sum() / SAMPLE_UNITS
+            step = sizes.sum() / wanted
             picks = np.diff(np.floor(np.cumsum(sizes[order]) / step + 0.5), prepend=0)
             counts[order] = picks * step / np.maximum(sizes[order], 1e-300) * fleet.count[order]
             counts[sizes >= step] = fleet.count[sizes >= step]

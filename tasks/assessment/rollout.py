@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import count
 from math import floor
 from typing import Any
 
@@ -145,15 +146,14 @@ class Rollout:
     def _places(self) -> dict[str, Floats]:
         """Each waiting unit's place in the queue, oldest first. One visit serves all the plan's modes."""
         waiting = [np.flatnonzero(~self._done[mode.name]) for mode in self.modes]
-        at_risk = [mode.evidence.at_risk for mode in self.modes]
-        ages = np.concatenate([units.age[own] for units, own in zip(at_risk, waiting, strict=True)])
-        unit_ids = np.concatenate([units.unit_ids[own] for units, own in zip(at_risk, waiting, strict=True)])
-        oldest_first = np.argsort(-ages, kind="stable")
-        queue: dict[str, int] = {}
-        places = np.empty(len(ages))
-        places[oldest_first] = [
-            queue.setdefault(unit, len(queue)) for unit in unit_ids[oldest_first].tolist()
-        ]
+        at_risk = [(mode.evidence.at_risk, own) for mode, own in zip(self.modes, waiting, strict=True)]
+        oldest_first = np.argsort(-np.concatenate([units.age[own] for units, own in at_risk]), kind="stable")
+        places = np.empty(len(oldest_first))
+        places[oldest_first] = np.arange(len(places))
+        if len(self.modes) > 1:
+            unit_ids = np.concatenate([units.unit_ids[own] for units, own in at_risk])[oldest_first].tolist()
+            queue = dict(zip(dict.fromkeys(unit_ids), count()))
+            places[oldest_first] = list(map(queue.get, unit_ids))
         by_mode = {}
         for mode, own in zip(self.modes, waiting, strict=True):
             by_mode[mode.name] = np.zeros(len(mode.evidence.at_risk.age))

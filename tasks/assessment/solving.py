@@ -7,8 +7,6 @@ from functools import cache
 from math import ceil
 from typing import Any
 
-import numpy as np
-
 from fleetrisk.risk.guidelines import exceeds
 from fleetrisk.risk.search import last_passing
 from schemas.case import Case
@@ -20,6 +18,8 @@ from tasks.assessment.rollout import Rollout
 
 _LONGEST_INTERVAL = 10_000_000
 _NO_RATE = 1e-9
+_ANY = "Any {} would pass."
+ANY_DEADLINE = _ANY.format("deadline")
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def _measures(case: Case, modes: Sequence[FleetMode]) -> Iterator[Measure]:
             wording,
             {"detection": detection},
         )
-    if intervals := [each.overhaul_every for each in (case.fleet, *plans) if each.overhaul_every]:
+    if intervals := [*filter(None, [case.fleet.overhaul_every, *(plan.overhaul_every for plan in plans)])]:
         wording = f"overhaul every {{value:,}} {clock}"
         guess = ceil(min(intervals) * 0.75)
         yield Measure("overhaul_every", MIN_INTERVAL, _LONGEST_INTERVAL, guess, "overhaul interval", wording)
@@ -95,10 +95,10 @@ def _solve(
         setting = value or (_NO_RATE if measure.key == "units_per_month" else 0)
         plan = Plan(name="solved", **{measure.key: setting, **measure.other_keys})
         programmes = Rollout(plan, case.fleet, as_of, modes).programmes
-        return float(np.max([method.excess(programmes) for method in methods]))
+        return max(method.excess(programmes) for method in methods)
 
     if not exceeds(excess(measure.loosest)):
-        return SolvedPlan(measure.key, None, name, f"Any {measure.kind} would pass.")
+        return SolvedPlan(measure.key, None, name, _ANY.format(measure.kind))
     value = last_passing(excess, measure.tightest, measure.loosest, measure.guess)
     if exceeds(excess(value)):
         return SolvedPlan(measure.key, None, name, f"No {measure.kind} is enough by itself.")

@@ -2,21 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from math import ceil
-from typing import Any
 
 import numpy as np
 
 from fleetrisk.risk import Consequence, Outlook, Programme, fleet_risk, individual_risk, taram
 from fleetrisk.risk.fleet import UNCORRECTED
-from fleetrisk.risk.taram import NINETY_DAYS, ComplianceTime, compliance_time
+from fleetrisk.risk.taram import NINETY_DAYS
 from schemas.case import GateLink, Taram
 from schemas.errors import InputError
+from tasks.assessment import compliance
 from tasks.assessment.method import NO_FLIGHT_LENGTH, Method, Metrics, Programmes, no_rate
 from tasks.assessment.projection import Estimate, FleetMode, Projection
 from tasks.assessment.results import Figure, Findings, Forecast, UnitRisk
-from tasks.assessment.uncertainty import interval
 
 MAX_FORECAST_MONTHS = 600
 REPEATS_WORTH_A_WARNING = 1.01
@@ -42,12 +41,6 @@ def consequence_of(given: Taram, gate_probability: Callable[[GateLink], float]) 
     return Consequence(given.non_detection, severity)
 
 
-def _has_flight_length(mode: FleetMode) -> bool:
-    """Individual risk needs it to turn cycles into hours, or to end the first flight of a falling hazard."""
-    fleet = mode.fleet
-    return not np.isnan(fleet.age_per_hour * (fleet.age_per_flight if mode.life.shape < 1 else 1)).any()
-
-
 @dataclass
 class TaramMethod(Method):
     consequence: Consequence
@@ -68,7 +61,7 @@ class TaramMethod(Method):
     def lacking(self) -> str | None:
         if not all(mode.has_rate for mode in self.modes):
             return no_rate(self.case).note
-        if not all(map(_has_flight_length, self.modes)):
+        if not all(mode.has_hourly_hazard for mode in self.modes):
             return NO_FLIGHT_LENGTH.note
         return None if self.occupants else NO_OCCUPANTS.note
 
@@ -84,7 +77,7 @@ class TaramMethod(Method):
             of_case = [figure.value for figure in findings.figures if figure.metric == "compliance_months"][
                 -1
             ]
-            findings.exhibits["compliance"] = self._exhibit(of_case)
+            findings.exhibits["compliance"] = self._over_time(self.modes).exhibit(of_case)
         if self.consequence.weight == 0:
             findings.warnings.append(
                 "taram: non_detection or the severity is zero, so every risk is zero however many "
@@ -108,10 +101,12 @@ class TaramMethod(Method):
     def excess(self, programmes: Programmes) -> float:
         assert self.occupants
         outlooks = [mode.outlook(self.counting, programmes[mode.name]) for mode in self.modes]
-        fatalities = sum(fleet_risk(each, self.consequence) for each in outlooks) * self.occupants
-        individual = sum(individual_risk(each, self.consequence) for each in outlooks)
-        limits = [self.guidelines.limit(metric) for metric in self.criteria]
-        return float(np.max(np.divide([fatalities, individual], np.array(limits))))
+        fleet = sum(float(fleet_risk(each, self.consequence)) for each in outlooks)
+        individual = sum(float(individual_risk(each, self.consequence)) for each in outlooks)
+        return max(
+            self.excess_of("control_fleet_risk", fleet * self.occupants),
+            self.excess_of("control_individual_risk", individual),
+        )
 
     def forecast(self, mode: FleetMode, plan: str | None, programme: Programme) -> Forecast:
         outlook = mode.outlook(self.counting, programme)
@@ -123,27 +118,6 @@ class TaramMethod(Method):
         failing = replace(outlook, counting="first").unit_failures()
         individual = outlook.peak_hazards() * self.consequence.weight
         return UnitRisk(mode.name, units.unit_ids, units.age, failing[mode.units], individual[mode.units])
-
-    def _exhibit(self, compliance_months: float | None) -> dict[str, Any]:
-        """The case's risks against the time that is allowed for a fix."""
-        last = max(self._last_retirement(self.modes), 1)
-        end = ceil(last if compliance_months is None else min(last, max(2 * compliance_months, 12)))
-        months = np.unique(np.linspace(0, end, 25).round())
-        outlooks = [self.project(mode).outlook for mode in self.modes]
-        curves = {
-            risk.__name__: sum(risk(outlook, self.consequence, months[:, None]) for outlook in outlooks)
-            for risk in (fleet_risk, individual_risk)
-        }
-        return {
-            "months": months.tolist(),
-            **{
-                name: np.asarray(curve).tolist() if np.isfinite(curve).all() else None
-                for name, curve in curves.items()
-            },
-            "fleet_risk_guideline": self.guidelines.fleet_risk,
-            "individual_risk_guideline": self.guidelines.individual_risk_urgent,
-            "compliance_months": compliance_months,
-        }
 
     def _metrics(self, projection: Projection) -> Metrics:
         failures = projection.estimate(Outlook.failures)
@@ -164,7 +138,7 @@ class TaramMethod(Method):
         return projection.estimate(partial(fleet_risk, consequence=self.consequence, months=months))
 
     def _individual(self, projection: Projection, months: float) -> Estimate:
-        if not _has_flight_length(projection.mode):
+        if not projection.mode.has_hourly_hazard:
             return NO_FLIGHT_LENGTH
         if 0 < months < np.inf and not projection.mode.has_rate:
             return no_rate(self.case)
@@ -173,41 +147,14 @@ class TaramMethod(Method):
     def _fatalities(self, weighted_events: Estimate) -> Estimate:
         return weighted_events * self.occupants if self.occupants else NO_OCCUPANTS
 
-    def _last_retirement(self, modes: Sequence[FleetMode]) -> float:
-        return max(float(self.project(mode).outlook.months_at_risk().max(initial=0)) for mode in modes)
-
     def _compliance(self, modes: Sequence[FleetMode], name: str | None) -> list[Figure]:
-        units = ("months", "days")
         if not all(mode.has_rate for mode in modes):
-            return [Figure(f"compliance_{unit}", None, name, note=no_rate(self.case).note) for unit in units]
-        projections = [self.project(mode) for mode in modes]
-        points = [replace(each, intervals=False) for each in projections]
-        last = self._last_retirement(modes)
-        time = compliance_time(lambda months: float(self._time_excess(points, months)), last)
-        bounds: list[ComplianceTime | None] = [None, None]
-        if self.full and any(len(mode.fit.lives) > 1 for mode in modes):
-            # The shortest plausible time is that of the highest plausible risk.
-            risks = cache(lambda months: interval(self._time_excess(projections, months)))
-            bounds = [compliance_time(lambda t, e=end: risks(t)[e], last, time) for end in (1, 0)]  # type: ignore[misc]
-        note = None if time else "no limit: the units in service stay within the guidelines until they retire"
-        if not all(map(_has_flight_length, modes)):
-            note = "by fleet risk alone, since individual risk is not assessed"
-        figures = []
-        for unit in units:
-            value, lower, upper = (each and getattr(each, unit) for each in (time, *bounds))
-            if value is not None:
-                lower, upper = lower and min(lower, value), upper if upper is None else max(upper, value)
-            figures.append(Figure(f"compliance_{unit}", value, name, None, lower, upper, note=note))
-        return figures
+            return [Figure(metric, None, name, note=no_rate(self.case).note) for metric in compliance.METRICS]
+        return self._over_time(modes).figures(name)
 
-    def _time_excess(self, projections: Sequence[Projection], months: float) -> Any:
-        """The higher of the two risks within this time, each as a multiple of its guideline."""
-        fleet = sum(self._fleet(each, months).spread for each in projections)
-        individual = sum(
-            risk.spread for each in projections if (risk := self._individual(each, months)).value is not None
-        )
-        limits = self.guidelines
-        return np.maximum(fleet / limits.fleet_risk, individual / limits.individual_risk_urgent)
+    def _over_time(self, modes: Sequence[FleetMode]) -> compliance.RiskOverTime:
+        projections = [self.project(mode) for mode in modes]
+        return compliance.RiskOverTime(projections, self.consequence, self.guidelines)
 
     def _repeats(self, mode: FleetMode, counted: Estimate) -> list[str]:
         outlook = self.project(mode).outlook

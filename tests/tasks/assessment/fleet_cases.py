@@ -58,3 +58,51 @@ def assess(text, ages, *, full=True, as_of=AS_OF, **units):
 def figure(findings, metric, plan=None, mode="crack"):
     (found,) = [f for f in findings.figures if (f.metric, f.plan, f.mode) == (metric, plan, mode)]
     return found
+
+
+def taram_case(
+    life='fit = "fixed", shape = 2, scale = 10_000', *, fleet="", mode="", taram="occupants = 100", rest=""
+):
+    """One mode, "crack", with a weight of 0.01."""
+    return f"""
+        [fleet]
+        clock = "cycles"
+        retire_at = 5_000
+        {fleet}
+        [taram]
+        non_detection = 0.5
+        severity = 0.02
+        {taram}
+        [[modes]]
+        name = "crack"
+        life = {{ {life} }}
+        {mode}
+        {rest}
+    """
+
+
+def engine_case(life='fit = "fixed", shape = 2, scale = 10_000', *, fleet="", mode="", rest=""):
+    """One mode, "crack", with coefficients of 0.2 and 0.01, over 24 months."""
+    return f"""
+        [fleet]
+        clock = "hours"
+        {fleet}
+        [ac39_8]
+        horizon_months = 24
+        [[modes]]
+        name = "crack"
+        life = {{ {life} }}
+        history = {{ events = 100, level3 = 20, level4 = 1 }}
+        {mode}
+        {rest}
+    """
+
+
+def plan(name="fix", **keys):
+    lines = [f"{key} = {str(value).lower()}" for key, value in keys.items()]
+    return "\n".join(["[[plans]]", f'name = "{name}"', *lines, ""])
+
+
+def failing(start, end):
+    """P(start, end) under the default life."""
+    return 1 - np.exp((np.asarray(start) / 1e4) ** 2 - (np.asarray(end) / 1e4) ** 2)
