@@ -72,9 +72,8 @@ def _resolution(life: Weibull, span: Floats) -> tuple[int, int]:
     if hazard < 0.3:
         return (6, 6) if hazard < 0.003 else (10, 6) if hazard < 0.05 else (14, 10)
     detail = float(np.max(span / life.scale * life.shape))
-    return 20 if detail < 4 else 32 if detail < 15 else 96, int(
-        min(max(12 + 3 * detail, 40 * np.any(life.shape < 1)), 96)
-    )
+    degree = max(12 + 3 * detail, 40 if np.any(life.shape < 1) else 0)
+    return 20 if detail < 4 else 32 if detail < 15 else 96, int(min(degree, 96))
 
 
 def _over_stacked_spans(life: Weibull, age: Floats, span: Floats) -> Floats:

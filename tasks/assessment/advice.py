@@ -20,9 +20,10 @@ def over_guideline(findings: Findings) -> list[Figure]:
 
 def advise(case: Case, as_of: date, findings: Findings) -> list[str]:
     if not (over := over_guideline(findings)):
-        return [*_adopted(findings)] or [
-            "No action is needed: every figure that was assessed is within its guideline."
-        ]
+        # A system model is judged elsewhere, and may well call for action.
+        opening = "For the fleet's own risk, no" if case.system else "No"
+        all_clear = f"{opening} action is needed: every figure that was assessed is within its guideline."
+        return [*_adopted(findings)] or [all_clear]
     return [
         *_deadline(as_of, findings),
         *_adopted(findings),

@@ -162,7 +162,8 @@ class Projection:
         rough = self._rough_outlook()
         risks = np.atleast_2d(rough.unit_failures(self.months)) * fleet.count
         shares = (risks / np.maximum(risks.sum(axis=1, keepdims=True), 1e-300)).mean(axis=0)
-        sizes = shares + (shares > 0) / max(np.count_nonzero(shares), 1)
+        # A small even chance lets in the units that matter only under other shapes or over other times.
+        sizes = shares + 0.1 * (shares > 0) / max(np.count_nonzero(shares), 1)
         counts = np.zeros(len(fleet))
         if sizes.any():
             order = np.lexsort((fleet.age, fleet.part_age, self.mode.life.scale))
