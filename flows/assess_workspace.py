@@ -6,14 +6,18 @@ from typing import Literal
 
 from prefect import flow
 
+from flows.scale_out import assessor
 from flows.steps import step
 from tasks.ages.upkeep import update_ages
-from tasks.assessing import assess_jobs, gather_jobs
+from tasks.assessing import gather_jobs
 from tasks.cases import require_cases
 from tasks.inbox import shown_name, waiting_files
 from tasks.intake import take_in
 from tasks.recording import record_results
+from tasks.report.writing import write_report
 from tasks.run import RunSummary, date_to_assess, running
+from tasks.unchanged import changed_jobs
+from tasks.uncovered.ranking import rank_uncovered
 from tasks.workspace import Workspace
 from tasks.writing import writing
 
@@ -40,5 +44,9 @@ def assess_workspace(
             step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=False)
         step("Update ages", update_ages, connection)
         jobs = step("Gather evidence", gather_jobs, run)
-        results = step("Refit and assess", assess_jobs, jobs)
-        return step("Store results and move flags", record_results, run, results)
+        with assessor(settings) as assess:
+            results = step("Refit and assess", assess, changed_jobs(run, jobs))
+        step("Rank the issues that no case covers", rank_uncovered, run, jobs)
+        summary = step("Store results and move flags", record_results, run, jobs, results)
+    step("Write the report", write_report, space)
+    return summary

@@ -18,6 +18,7 @@ class Settings(Table):
     date_order: Literal["dmy", "mdy"] | None = None
     decimal_mark: Literal[".", ","] | None = None
     stale_after_days: Count = 45
+    dask: Count | str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
 
     def today(self) -> date:

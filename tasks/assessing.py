@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fleetrisk import __version__
 from tasks.assessment.case import CaseJob, CaseResult, assess, prepare
 from tasks.cases import case_ids, read_case
 from tasks.evidence.records import Records
@@ -21,3 +22,8 @@ def assess_jobs(jobs: Sequence[CaseJob]) -> list[CaseResult]:
         progress.tell(f"Assessing case {len(results) + 1} of {len(jobs)}")
         results.append(assess(job))
     return results
+
+
+def installed_version() -> str:
+    """For asking a worker."""
+    return __version__

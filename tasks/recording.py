@@ -5,13 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
-from tasks.assessment.case import CaseResult, failed
+from tasks.assessment.case import CaseJob, CaseResult, failed
 from tasks.assessment.evaluate import in_force
 from tasks.cases import CaseSource, case_file, case_ids
 from tasks.data_health import data_warnings
 from tasks.flags import FlagMove, move_flags
+from tasks.history.explaining import store_explanations
+from tasks.notices.queueing import queue_notices
 from tasks.result_rows import store_history, store_latest
 from tasks.run import Run, RunSummary
+from tasks.unchanged import carry_forward
 from tasks.wording import listed
 from warehouse import results as store
 from warehouse.flags import Flag, FlagEvent, open_flags, record_events, update_flags
@@ -23,14 +26,16 @@ log = logging.getLogger("fleetrisk")
 _REMOVED = "The case file was removed."
 
 
-def record_results(run: Run, results: Sequence[CaseResult]) -> RunSummary:
+def record_results(run: Run, jobs: Sequence[CaseJob], results: Sequence[CaseResult]) -> RunSummary:
     connection = run.connection
     with transaction(connection):
         dates, flags = store.latest_dates(connection), open_flags(connection)
+        unchanged = carry_forward(run, jobs, results)
         orphaned, retired = _removed_cases(run, [name for name in dates if dates[name] <= run.as_of], flags)
         results = [*results, *orphaned]
         latest = [result for result in results if dates.get(result.source.case_id, run.as_of) <= run.as_of]
         store_history(connection, run.run_id, results)
+        store_explanations(run, jobs, latest)
         store.retire_cases(connection, retired)
         store.make_latest(connection, run.run_id, run.as_of, [result.source.case_id for result in latest])
         store_latest(connection, run.run_id, latest)
@@ -46,9 +51,10 @@ def record_results(run: Run, results: Sequence[CaseResult]) -> RunSummary:
             events += _flag(run, [result for result in latest if not result.error], flags)
             _tell_of_past_dates(run, [name for name in cases if dates.get(name, run.as_of) > run.as_of])
         record_events(connection, run.run_id, run.as_of, events)
+        queue_notices(run, latest, events)
 
         refused = "SELECT file FROM store.loads WHERE run_id = ? AND status = 'rejected' ORDER BY load_id"
-        levels = {result.source.case_id: result.level for result in results}
+        levels = unchanged | {result.source.case_id: result.level for result in results}
         summary = RunSummary(run.run_id, run.as_of, levels, column(connection, refused, run.run_id))
         finish_run(connection, run.run_id, "succeeded" if summary.is_whole else "partial", data_warnings(run))
     for result in results:

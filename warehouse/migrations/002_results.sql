@@ -94,3 +94,6 @@ CREATE TABLE store.flag_events (
     change VARCHAR NOT NULL, level VARCHAR, value DOUBLE, report_ids VARCHAR[] NOT NULL, note VARCHAR,
     recorded_at TIMESTAMP NOT NULL
 );
+
+-- A digest of all that went into a case's assessment in a run, so that an unchanged case is not assessed again.
+CREATE TABLE store.fingerprints (run_id INTEGER NOT NULL, case_id VARCHAR NOT NULL, digest VARCHAR NOT NULL);

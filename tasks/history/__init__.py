@@ -1,0 +1,1 @@
+"""How risk moved and why: explanation, replay and undo."""

@@ -1,0 +1,2 @@
+def store_explanations(run, jobs, results):
+    pass

@@ -1,0 +1,1 @@
+"""Telling people when the answer changes, or could not be had."""

@@ -1,0 +1,2 @@
+def queue_notices(run, results, events):
+    pass

@@ -1,0 +1,42 @@
+"""A case whose inputs are those of its latest assessment keeps its results, which are copied to the new run."""
+
+from collections.abc import Sequence
+from hashlib import sha256
+
+from fleetrisk import __version__
+from tasks.assessment.case import CaseJob, CaseResult
+from tasks.result_rows import HISTORY_TABLES
+from tasks.run import Run
+from warehouse import unchanged as store
+
+
+def changed_jobs(run: Run, jobs: Sequence[CaseJob]) -> list[CaseJob]:
+    known = store.latest_fingerprints(run.connection, run.as_of)
+    return [
+        job for job in jobs if job.source.case_id not in known or known[job.source.case_id] != _digest(job)
+    ]
+
+
+def carry_forward(run: Run, jobs: Sequence[CaseJob], results: Sequence[CaseResult]) -> dict[str, str]:
+    """Copies the results of the jobs that were not assessed, and returns their levels."""
+    assessed = {result.source.case_id: result for result in results}
+    kept = [job.source.case_id for job in jobs if job.source.case_id not in assessed]
+    # A backfill moves no flag, so its results cannot stand in for a run's.
+    if run.cause != "backfill":
+        good = [
+            job for job in jobs if job.source.case_id in assessed and not assessed[job.source.case_id].error
+        ]
+        store.set_fingerprints(run.connection, run.run_id, {job.source.case_id: _digest(job) for job in good})
+    return store.copy_latest(run.connection, run.run_id, kept, HISTORY_TABLES)
+
+
+def _digest(job: CaseJob) -> str:
+    source, facts = job.source, job.facts
+    digest = sha256(repr((__version__, job.as_of, source.text, dict(source.models), source.error)).encode())
+    if facts:
+        digest.update(repr((facts.warnings, facts.units.index.tolist())).encode())
+        for frame in (facts.units, facts.events):
+            for _, column in frame.items():
+                values = column.to_numpy()
+                digest.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Reports that no case covers."""
