@@ -15,7 +15,7 @@ from fleetrisk.risk.renewal import renewal_function, renewals
 Counting = Literal["first", "every", "renewed"]
 """A unit's first failure, P(a, b); every failure as it ages on, H(b) − H(a); or the renewal equation."""
 
-_CARRY_OVER_STEPS = 24
+_MAX_CARRY_OVER_STEPS = 24
 _UNITS_AT_A_TIME = 256
 
 
@@ -167,9 +167,8 @@ class Outlook:
         life = Weibull(self.life.shape, self.life.scale * (self.programme.life_factor or 1.0))
         part_age = np.add(*self.before.last_stretch(self._switch))
         if (every := self.programme.overhaul_every) is not None:
-            return Service(
-                life, part_age := np.where(part_age >= every, 0.0, part_age), every - part_age, every
-            )
+            part_age = np.where(part_age >= every, 0.0, part_age)
+            return Service(life, part_age, every - part_age, every)
         every, first = self.before.overhaul_every, self.before.to_overhaul
         return Service(
             life, part_age, np.where(self._switch < first, first - self._switch, every - part_age), every
@@ -204,6 +203,8 @@ class Outlook:
         since = self._since_reached(flown)
         if not self._reached.any():
             return self.after.renewals(since)
+        if not since.any():
+            return self.before.renewals(flown)
         # The part in place when the plan arrives may itself be a replacement, of any lower age.
         age, served = self.before.last_stretch(self._switch)
         kept = self.after.part_age > 0
@@ -224,11 +225,13 @@ class Outlook:
         old, new = self.life, self.after.life
         replaced = old.failure_probability(age, age + served)
         window = np.minimum(served, old.scale * 20.0 ** (1 / old.shape))  # hardly a part outlives this
-        edges = np.linspace(0, 1, _CARRY_OVER_STEPS + 1) ** 2
+        # The error goes as the share that is replaced, over the square of the steps.
+        steps = int(np.clip(48 * np.sqrt(replaced.max()), 4, _MAX_CARRY_OVER_STEPS))
+        edges = np.linspace(0, 1, steps + 1) ** 2
         renewed_by = [renewals(old, age, served - edge * window) for edge in edges]
         weights: Any = 1e-300
         weighted: Any = 0.0
-        for step in range(_CARRY_OVER_STEPS):
+        for step in range(steps):
             part_age = window * (edges[step] + edges[step + 1]) / 2
             weight = (renewed_by[step] - renewed_by[step + 1]) * np.exp(-old.cumulative_hazard(part_age))
             weights, weighted = weights + weight, weighted + weight * renewals(new, part_age, span)

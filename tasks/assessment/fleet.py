@@ -21,7 +21,8 @@ from tasks.assessment.taram import TaramMethod, consequence_of
 from tasks.evidence.model import ModeEvidence
 
 MAX_MODES = 100
-MAX_PLANS = 100
+MAX_PLANS = 200
+"""Each counts once for each mode that it acts on."""
 
 
 def assess_fleet(
@@ -64,9 +65,13 @@ def assess_fleet(
 
 def _check_limits(case: Case) -> None:
     assert case.fleet
-    for key, count, limit in (("modes", len(case.modes), MAX_MODES), ("plans", len(case.plans), MAX_PLANS)):
-        if count > limit:
-            raise InputError(f"{key}: there are {count}, and a case may have {limit}. Split the case.")
+    if len(case.modes) > MAX_MODES:
+        raise InputError(f"modes: there are {len(case.modes)}, and a case may have {MAX_MODES}. Split it.")
+    if (plans := sum(len(plan.modes or case.modes) for plan in case.plans)) > MAX_PLANS:
+        raise InputError(
+            f"plans: there are {plans}, counting each once for each of its modes, and a case may have "
+            f"{MAX_PLANS}. Remove some."
+        )
     if (case.fleet.overhaul_every or MIN_INTERVAL) < MIN_INTERVAL:
         raise InputError(
             f"fleet.overhaul_every: must be at least {MIN_INTERVAL}. Give it in {case.fleet.clock}."

@@ -27,7 +27,7 @@ def assess_plans(case: Case, as_of: date, methods: Sequence[Method]) -> Findings
         figures = _figures(rollout, methods)
         findings.figures += figures
         findings.plans.append(_verdict(rollout, figures, methods))
-        findings.warnings += [f'plan "{plan.name}": {text}' for text in _warnings(rollout)]
+        findings.warnings += [f'plan "{plan.name}": {text}' for text in _warnings(rollout, case)]
         risks.append(_overall_risk(figures, methods[0]))
         if plan.adopted:
             findings.add(_overdue(rollout))
@@ -127,7 +127,7 @@ def _overdue(rollout: Rollout) -> Findings:
     return findings
 
 
-def _warnings(rollout: Rollout) -> list[str]:
+def _warnings(rollout: Rollout, case: Case) -> list[str]:
     plan, warnings = rollout.plan, []
     if plan.adopted and not plan.start:
         warnings.append(
@@ -148,5 +148,10 @@ def _warnings(rollout: Rollout) -> list[str]:
         warnings.append(
             f"at {plan.units_per_month:g} units a month some are still waiting at its deadline, and its "
             "figures assume that all of those are done on that day. Raise the rate, or move the deadline."
+        )
+    if case.ac39_8 and min(rollout.last_turn(), rollout.deadline) > case.ac39_8.horizon_months:
+        warnings.append(
+            f"it is not complete within the horizon of {case.ac39_8.horizon_months} months, and its risk "
+            "factors leave out the failures after that. Raise ac39_8.horizon_months to count them."
         )
     return warnings

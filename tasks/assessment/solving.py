@@ -103,6 +103,10 @@ def _solve(
     if exceeds(excess(value)):
         return SolvedPlan(measure.key, None, name, f"No {measure.kind} is enough by itself.")
     wording = measure.wording.format(value=value, months=in_months(value))
+    if measure.key == "units_per_month" and case.ac39_8:
+        horizon = case.ac39_8.horizon_months
+        if any(value * horizon < len(mode.evidence.at_risk.age) for mode in modes):
+            wording += f" (which runs past the horizon of {in_months(horizon)})"
     return SolvedPlan(measure.key, value, name, f"{wording[0].upper()}{wording[1:]}.")
 
 

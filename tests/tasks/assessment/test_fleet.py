@@ -176,7 +176,7 @@ def test_without_a_flight_length_a_case_over_a_guideline_is_still_flagged():
         (taram_case(rest=plan(modes=[])), {}, r"plans\[1\].modes"),
         (taram_case(rest=plan(within_months=1e9)), {}, r"plans\[1\].within_months"),
         (taram_case(fleet="overhaul_every = 1e-9"), {}, "fleet.overhaul_every"),
-        (taram_case(rest="".join(plan(f"p{n}") for n in range(101))), {}, "plans: there are 101"),
+        (taram_case(rest="".join(plan(f"p{n}") for n in range(201))), {}, "plans: there are 201"),
         (
             taram_case(rest="[guidelines]\nindividual_risk = 1e-4\nindividual_risk_urgent = 1e-6"),
             {},

@@ -63,6 +63,12 @@ def test_a_plan_that_promises_too_much_is_warned_of(keys, warning):
     assert warning in text
 
 
+@pytest.mark.parametrize(("rate", "warned"), [(0.1, True), (1, False)])
+def test_an_engine_plan_that_outlasts_the_horizon_is_warned_of(rate, warned):
+    found = assess(engine_case(rest=plan(units_per_month=rate)), AGES)
+    assert any("not complete within the horizon" in text for text in found.warnings) == warned
+
+
 def test_inspection_multiplies_non_detection_until_retirement():
     case = taram_case(fleet="future_deliveries = 1", mode=GROWTH, rest=plan(inspect_every=200, detection=0.6))
     found = assess(case, AGES)
