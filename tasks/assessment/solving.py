@@ -40,10 +40,9 @@ def solve_plans(
 ) -> list[SolvedPlan]:
     """`over` names the modes that are over a guideline. TARAM judges their sum, so it solves them as one."""
     modes = methods[0].modes
-    if methods[0].judges_total:
-        groups = [modes] if over else []
-    else:
-        groups = [[mode] for mode in modes if mode.name in over]
+    if not over:
+        return []
+    groups = [modes] if methods[0].judges_total else [[mode] for mode in modes if mode.name in over]
     return [
         _solve(case, as_of, methods, group, measure) for group in groups for measure in _measures(case, group)
     ]
