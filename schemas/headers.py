@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -49,9 +50,9 @@ HEADER_NAMES = {
         "飞行循环, 飞行循环数, 循环, 循环数, 起落, 起落数, 起落次数, 起落架次"
     ),
     "total_hours": _names(
-        "TSN, TTSN, TT, TAT, TAH, TFH, TTAF, Total Time, Total Hrs, Total FH, Total Flight Hours, Hours Total, "
-        "FH Total, Time Since New, Hours Since New, Cumulative Hours, Cumulative FH, Aircraft Total Time, "
-        "Aircraft Total Hours, A/C TSN, Aircraft TSN, TSN Hours, "
+        "TSN, TTSN, TT, TAT, TAH, TFH, TTAF, Total Time, Total Hrs, Total FH, Total Flight Hours, Hours "
+        "Total, FH Total, Time Since New, Hours Since New, Cumulative Hours, Cumulative FH, Aircraft Total "
+        "Time, Aircraft Total Hours, A/C TSN, Aircraft TSN, TSN Hours, "
         "总飞行小时, 总飞行时间, 总小时, 累计飞行小时, 累计飞行时间, 累计小时, 自新小时"
     ),
     "total_cycles": _names(
@@ -121,6 +122,7 @@ _REMARK = re.compile(
 )
 
 
+@lru_cache(maxsize=1024)
 def folded(name: str) -> str:
     """A name without its case, spacing and punctuation, so that "Tail No." equals "tail_number"."""
     text = unicodedata.normalize("NFKC", name[:200]).casefold()
@@ -131,3 +133,6 @@ def folded(name: str) -> str:
 COLUMN_BY_HEADER = {
     folded(name): column for column, names in HEADER_NAMES.items() for name in (column, *names)
 }
+
+# Names that mean something else beside certain other columns.
+VAGUE_HEADERS = frozenset(map(folded, _names("Aircraft, A/C, 飞机, Type, 型号, S/N, Serial No, 序列号")))

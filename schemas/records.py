@@ -140,10 +140,11 @@ DEFECTS = Kind(
             "serial": _column("id"),
             "operator": _column("name"),
             "submitted": _column("moment"),
+            "supersedes": _column("id"),
         }
     ),
     key=("report_id",),
-    internal=("model", "serial", "operator", "submitted"),
+    internal=("model", "serial", "operator", "submitted", "supersedes"),
 )
 
 # An FAA report with no registration is kept, and waits.

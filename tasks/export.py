@@ -40,7 +40,8 @@ def export(table: "pa.Table", path: Path) -> None:
             draft.replace(path)
     except OSError as error:
         raise InputError(
-            f"{path} cannot be written: {error.strerror or error}. Close it if it is open, or name another file."
+            f"{path} cannot be written: {error.strerror or error}. Close it if it is open, or name another "
+            "file."
         ) from error
 
 
@@ -121,7 +122,7 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any, styles: dict[Any,
 
 def _is_exact_in_excel(value: Any) -> bool:
     if isinstance(value, int | Decimal):
-        return abs(value) < _EXCEL_EXACT_INTEGERS
+        return abs(float(value)) < _EXCEL_EXACT_INTEGERS
     return isinstance(value, float) and math.isfinite(value)
 
 

@@ -44,8 +44,9 @@ def read(
     for warning in staged.warnings:
         warn(warning)
     tell(
-        f"{file.name}: {' and '.join(staged.kinds)}; {staged.rows_read:,} rows read, {staged.rows_accepted:,} "
-        f"accepted, {staged.rows_quarantined:,} for quarantine, {staged.rows_passed_over:,} passed over."
+        f"{file.name}: {' and '.join(staged.kinds)}; {staged.rows_read:,} rows read, "
+        f"{staged.rows_accepted:,} accepted, {staged.rows_quarantined:,} for quarantine, "
+        f"{staged.rows_passed_over:,} passed over."
     )
 
 

@@ -21,7 +21,8 @@ _MONTHS = (
     *("August", "September", "October", "November", "December"),
 )
 _TIME = re.compile(
-    r"(?:t|,? |(?<=日))(?:[上下]午 ?)?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?$"
+    r"(?:t|,? |(?<=日))(?:[上下]午 ?)?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)?"
+    r" ?(?:z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _DAY, _NAME, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})", r"(?P<y>\d{4}|\d\d)"
@@ -79,6 +80,13 @@ def parse_day(text: str, order: str | None) -> Day | None:
     if order and _EITHER_FIRST.fullmatch(text):
         raise ValueError(f"is not a date with the {_ORDER_NAMES[order]}")
     raise ValueError("is not a date, such as 2025-01-31")
+
+
+def is_date(text: str) -> bool:
+    for order in _ORDER_NAMES:
+        with suppress(ValueError):
+            return parse_day(text, order) is not None
+    return False
 
 
 def _day(year_text: str, month_text: str, day_text: str | None) -> Day:
@@ -159,8 +167,9 @@ class DateOrder:
         if self.order and self.setting not in (None, self.order) and "either" in self.seen:
             line, _, text = self.seen[self.order]
             warnings.append(
-                f"{place}: the dates were read {_ORDER_NAMES[self.order]} although {self.setting} was expected, "
-                f"because line {line} has {quoted(text)}. If that is a typing error, correct it and load again."
+                f"{place}: the dates were read {_ORDER_NAMES[self.order]} although {self.setting} was "
+                f"expected, because line {line} has {quoted(text)}. If that is a typing error, correct it "
+                "and load again."
             )
         if example := self.seen.get("short year"):
             warnings.append(
@@ -174,16 +183,16 @@ class DateOrder:
         if "dmy" in self.seen and "mdy" in self.seen:
             first, second = self.seen["dmy"], self.seen["mdy"]
             raise InputError(
-                f"{place}, {first.column}: line {first.line} has the day first ({quoted(first.text)}) and line "
-                f"{second.line} the month ({quoted(second.text)}). {remedy} Rows in the other order then go "
-                "to quarantine."
+                f"{place}, {first.column}: line {first.line} has the day first ({quoted(first.text)}) and "
+                f"line {second.line} the month ({quoted(second.text)}). {remedy} Rows in the other order "
+                "then go to quarantine."
             )
         if example := self.seen.get("either"):
             days = [parse_day(example.text, order) for order in _ORDER_NAMES]
             readings = " or ".join(f"{day.date.day} {_MONTHS[day.date.month - 1]}" for day in days if day)
             raise InputError(
-                f"{place}, line {example.line}, {example.column}: {quoted(example.text)} could be {readings}, "
-                f"and no other row settles it. {remedy}"
+                f"{place}, line {example.line}, {example.column}: {quoted(example.text)} could be "
+                f"{readings}, and no other row settles it. {remedy}"
             )
 
     def _refuse_swapped_cells(self, place: str) -> None:
@@ -194,6 +203,6 @@ class DateOrder:
             raise InputError(
                 f"{place}, line {cell.line}, {cell.column}: Excel seems to have swapped day and month. "
                 f"{quoted(cell.text)} is a date cell, as is every date whose day could be a month, while "
-                f"{quoted(left_as_text.text)} on line {left_as_text.line} was left as text. Load the original "
-                "export instead, or check each date and make them all date cells."
+                f"{quoted(left_as_text.text)} on line {left_as_text.line} was left as text. Load the "
+                "original export instead, or check each date and make them all date cells."
             )

@@ -132,7 +132,8 @@ def _other_encoding(place: str, sample: bytes) -> InputError:
     guess = from_bytes(sample).best()
     perhaps = f" (it may be {guess.encoding})" if guess else ""
     return InputError(
-        f"{place}: the encoding is none of UTF-8, UTF-16, cp1252 and GB18030{perhaps}. Save the file as UTF-8."
+        f"{place}: the encoding is none of UTF-8, UTF-16, cp1252 and GB18030{perhaps}. Save the file as "
+        "UTF-8."
     )
 
 

@@ -11,7 +11,8 @@ from tasks.readers.tally import quoted
 
 # Helicopters and trainers can land fifty times a day, though not day after day.
 _MOST_IN_A_DAY = {"hours": 24, "cycles": 50}
-_ROWS_SAMPLED = 50_000
+_ROWS_SAMPLED = 20_000
+_UNITS_SAMPLED = 50
 _RISES_THAT_LOOK_LIKE_TOTALS = 10
 
 
@@ -33,13 +34,7 @@ def check_flown_or_total(
     connection: DuckDBPyConnection, sheet: int, rows: int, layout: Layout, place: str
 ) -> list[str]:
     """Refuses a sheet whose values contradict its header, unless [columns] says that it is so; gives warnings."""
-    # A header is right or wrong for all its rows, so in a large sheet some of the units tell.
-    connection.execute(
-        "CREATE OR REPLACE TEMP TABLE sampled AS SELECT * FROM staged_utilisation WHERE sheet = $1 AND "
-        "(hash(unit_id) % $2 = 0 OR unit_id = (SELECT unit_id FROM staged_utilisation WHERE sheet = $1 LIMIT 1)) "
-        "LIMIT $3",
-        [sheet, 1 + rows // _ROWS_SAMPLED, 4 * _ROWS_SAMPLED],
-    )
+    _sample(connection, sheet, rows)
     shapes = {clock: _shape(connection, clock) for clock in CLOCKS if clock in layout.positions}
     connection.execute("DROP TABLE sampled")
     warnings = []
@@ -55,6 +50,15 @@ def check_flown_or_total(
         if doubt := contradiction or (_doubt_of_flown(shape, clock) if clock in FLOWN else None):
             warnings.append(f"{place}: {quoted(title)} {doubt}.")
     return warnings
+
+
+def _sample(connection: DuckDBPyConnection, sheet: int, rows: int) -> None:
+    """A header is right or wrong for all its rows, so in a large sheet the rows of some units tell."""
+    of_sheet = f"FROM staged_utilisation WHERE sheet = {sheet}"
+    if rows > _ROWS_SAMPLED:
+        first_units = f"SELECT DISTINCT unit_id FROM ({of_sheet} LIMIT {_ROWS_SAMPLED}) ORDER BY unit_id"
+        of_sheet += f" AND unit_id IN ({first_units} LIMIT {_UNITS_SAMPLED}) LIMIT {_ROWS_SAMPLED}"
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE sampled AS {of_sheet}")
 
 
 def _shape(connection: DuckDBPyConnection, clock: str) -> _Shape:
@@ -84,8 +88,8 @@ def _too_much_to_fly(shape: _Shape) -> str | None:
     if 2 * excesses <= rows:
         return None
     return (
-        "should be amounts flown, but most are more than can be flown in the time, as totals since new would be "
-        f"(see line {shape.excess_line})"
+        "should be amounts flown, but most are more than can be flown in the time, as totals or minutes "
+        f"would be (see line {shape.excess_line})"
     )
 
 

@@ -34,7 +34,7 @@ _OTHER_FORMATS = {
     b"SQLite format": "an SQLite database",
     b"{\\rtf": "a word-processor document",
 }
-_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_MEMBERS_OF_OTHER_DOCUMENTS = {"[Content_Types].xml", "META-INF/manifest.xml"}
 # What zipfile and gzip raise on damage.
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError, ValueError)
 
@@ -100,11 +100,13 @@ class OpenFile:
             names = {member.filename for member in members}
             if any(member.flag_bits & 1 for member in members):
                 raise InputError(f"{place}: it is protected by a password. Save it without one.")
-            if names & _WORKBOOK_MEMBERS:
+            if "xl/workbook.xml" in names:
                 yield from workbook_sheets(self.name, part, path)
                 return
-            if "[Content_Types].xml" in names:
-                raise InputError(f"{place}: this is an Office document but no workbook. Export CSV or .xlsx.")
+            if names & _MEMBERS_OF_OTHER_DOCUMENTS:
+                raise InputError(
+                    f"{place}: this office document is not .xlsx. Save the records as .xlsx or CSV."
+                )
             self._members += len(members)
             if self._members > limits.ARCHIVE_MEMBERS:
                 raise InputError(f"{place}: it holds over {limits.ARCHIVE_MEMBERS:,} files. Split it.")

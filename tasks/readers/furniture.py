@@ -17,8 +17,9 @@ _FOOTER = re.compile(
     r"#\s|//|\*+\s|©|第 ?\d+ ?页|制表|审核|备注|打印|导出|注[:：]|共 ?\d+ ?[条页行])",
     re.IGNORECASE,
 )
-_RULE = re.compile(r"[-=_*+~ \x1a\x0c]+")
-_WORDS_IN_A_REMARK = 3
+_RULE = re.compile(r"[-=_*+~` \x1a\x0c]+")
+# A sentence. A record that was not split, for want of the right separator, is none.
+_REMARK = re.compile(r"""[^\W\d]+:?( [^\s;|,"]+,?){2,}""")
 _CELLS_IN_A_FOOTER = 4
 
 
@@ -48,7 +49,7 @@ def furniture(cells: list[str], header: list[str], labels: list[str]) -> str | N
         return "ruled lines"
     if any(map(is_total, labels)):
         return "totals"
-    is_remark = len(filled) == 1 and len(filled[0].split()) >= _WORDS_IN_A_REMARK and bool(cells[0].strip())
+    is_remark = len(filled) == 1 and _REMARK.fullmatch(cells[0].strip())
     if is_remark or (len(filled) <= _CELLS_IN_A_FOOTER and _FOOTER.match(filled[0])):
         return "footers and remarks"
     return None

@@ -7,16 +7,23 @@ from difflib import get_close_matches
 
 from schemas.errors import InputError, nearest
 from schemas.headers import COLUMN_BY_HEADER, HEADER_HINTS, HEADER_NAMES, folded
-from schemas.records import ACTIONS, CLOCKS, DEFECTS, FLOWN, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
+from schemas.records import CLOCKS, DEFECTS, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
+from tasks.readers.dates import is_date
+from tasks.readers.kinds import (
+    ATTRIBUTE,
+    OF_A_DEFECT,
+    OF_AN_EVENT,
+    REMEDY,
+    UNIT_COLUMNS,
+    drop_what_may_be_the_parts,
+    kind_of,
+    rivals,
+    stand_in_for_unit,
+    totals_of_an_event,
+)
 from tasks.readers.public import SOURCE_HEADERS, SOURCES, Source
 from tasks.readers.sheet import Row
 from tasks.readers.tally import quoted
-
-ATTRIBUTE = "attribute"
-_UNIT_COLUMNS = ("unit_id", "registration", "engine_serial", "serial")
-_OF_A_DEFECT = {"ata", "part", "part_number", "condition", "hazard_level", "withdrawn"}
-_OF_AN_EVENT = _OF_A_DEFECT | {"report_id", "mode", "case_id", "result", "action"}
-_REMEDY = 'under [columns] in fleetrisk.toml, as "{header}" = "{column}"'
 
 
 @dataclass
@@ -45,8 +52,9 @@ class Headers:
         for header, column in overrides.items():
             if folded(column) not in ours:
                 raise InputError(
-                    f"fleetrisk.toml, columns: {quoted(header)} = {quoted(column)} names none of our columns. "
-                    f"Put your header on the left and ours on the right, such as {nearest(column, ours.values())}."
+                    f"fleetrisk.toml, columns: {quoted(header)} = {quoted(column)} names none of our "
+                    "columns. Put your header on the left and ours on the right, such as "
+                    f"{nearest(column, ours.values())}."
                 )
         self.overrides = {folded(header): ours[folded(column)] for header, column in overrides.items()}
         self.columns = COLUMN_BY_HEADER | self.overrides
@@ -56,7 +64,7 @@ class Headers:
 
     def looks_like_header(self, cells: list[str]) -> bool:
         found = {self.columns.get(folded(cell)) for cell in cells}
-        return bool(found & set(_UNIT_COLUMNS) and found & {"date", "month", "model"})
+        return bool(found & set(UNIT_COLUMNS) and found & {"date", "month", "model"})
 
     def layout(self, head: list[Row], place: str) -> Layout | None:
         """None for a sheet with no records. One that seems to hold some, but is in doubt, is refused."""
@@ -76,7 +84,7 @@ class Headers:
         found = self._candidates(header)
         if (
             not self.looks_like_header(header.cells)
-            and len(found.keys() & {"date", *_OF_AN_EVENT, *CLOCKS}) < 2
+            and len(found.keys() & {"date", *OF_AN_EVENT, *CLOCKS}) < 2
         ):
             return None
         # Of two tables on a sheet the first is taken, and the second is refused when its header is met.
@@ -87,9 +95,10 @@ class Headers:
         header = max(head, key=lambda row: (sum(map(self.is_known, row.cells)), sum(map(bool, row.cells))))
         unknown = [cell for cell in header.cells if cell and not self.is_known(cell)]
         return (
-            f"{place}: no header of records was found. The likeliest row is {quoted(', '.join(header.cells))}. "
-            "A header needs unit_id, with model for units or date for other records. Rename the columns, or name "
-            f"them {_REMEDY.format(header=(unknown or ['Your header'])[0][:40], column='unit_id')}."
+            f"{place}: no header of records was found. The likeliest row is "
+            f"{quoted(', '.join(header.cells))}. A header needs unit_id, with model for units or date for "
+            "other records. Rename the columns, or name them "
+            f"{REMEDY.format(header=(unknown or ['Your header'])[0][:40], column='unit_id')}."
         )
 
     def _heads_a_table(self, row: Row) -> bool:
@@ -114,28 +123,32 @@ class Headers:
     def _of_source(self, source: Source, header: Row, positions: dict[str, int]) -> Layout:
         # An engineer may add columns of ours to an export, to grade or withdraw its reports.
         for column, places in self._candidates(header).items():
-            is_ours = folded(header.cells[places[0]]) in self.overrides or column in ("mode", *_OF_A_DEFECT)
+            is_ours = folded(header.cells[places[0]]) in self.overrides or column in ("mode", *OF_A_DEFECT)
             if is_ours and column in source.kind.columns and places[0] not in positions.values():
                 positions.setdefault(column, places[0])
         return Layout(source.kind, header, positions, source, attributes=_attributes(header, positions))
 
     def _of_operator(self, header: Row, place: str) -> Layout:
         found = self._candidates(header)
-        _stand_in_for_unit(found, header, place)
+        stand_in_for_unit(found, header, self.overrides, place)
         is_by_month = "date" not in found and "month" in found
         if is_by_month:
             found["date"] = found.pop("month")
-        kind = _kind(found, header, place)
-        warnings = _totals_of_an_event(found, header, place) if kind in (DEFECTS, INSPECTIONS) else []
+        kind = kind_of(found, header, place)
+        if kind is DEFECTS:
+            drop_what_may_be_the_parts(found, header, self.overrides)
+        warnings = totals_of_an_event(found, header, place) if kind in (DEFECTS, INSPECTIONS) else []
         wanted = {*kind.forms, *["year"] * is_by_month}
         for column in found.keys() & wanted:
             if len(found[column]) > 1:
-                raise _rivals(found[column][:2], column, header, place)
+                raise rivals(found[column][:2], column, header, place)
         positions = {column: places[0] for column, places in found.items() if column in wanted}
         chosen = {column for column, at in positions.items() if folded(header.cells[at]) in self.overrides}
         attributes = _attributes(header, positions)
         layout = Layout(kind, header, positions, None, chosen, attributes, is_by_month, warnings)
-        layout.warnings += self._near_misses(layout, place) + _unused(layout, found, place)
+        layout.warnings += (
+            self._near_misses(layout, place) + _unused(layout, found, place) + _dated_columns(layout, place)
+        )
         return layout
 
     def _near_misses(self, layout: Layout, place: str) -> list[str]:
@@ -155,103 +168,32 @@ class Headers:
             if like:
                 warnings.append(
                     f"{place}: {quoted(title)} was kept only as an attribute. If it is "
-                    f"{' or '.join(dict.fromkeys(like))}, say so {_REMEDY.format(header=title, column=like[0])}; "
-                    f'if not, "{title}" = "{ATTRIBUTE}" ends this warning.'
+                    f"{' or '.join(dict.fromkeys(like))}, say so "
+                    f'{REMEDY.format(header=title, column=like[0])}; if not, "{title}" = "{ATTRIBUTE}" ends '
+                    "this warning."
                 )
         return warnings
-
-
-def _rivals(positions: list[int], column: str, header: Row, place: str) -> InputError:
-    first, second = (header.cells[position] for position in positions)
-    remedy = f"Say which {_REMEDY.format(header=first, column=column)}."
-    if folded(first) == folded(second):
-        remedy = "Rename or delete one."
-    return InputError(f"{place}: both {quoted(first)} and {quoted(second)} could be {column}. {remedy}")
-
-
-def _stand_in_for_unit(found: dict[str, list[int]], header: Row, place: str) -> None:
-    if "unit_id" not in found and {"registration", "engine_serial"} <= found.keys():
-        # The records could be the aircraft's or the engine's.
-        raise _rivals([found["engine_serial"][0], found["registration"][0]], "unit_id", header, place)
-    if column := next((column for column in _UNIT_COLUMNS if column in found), None):
-        found["unit_id"] = found.pop(column)
-    if "engine_serial" in found and "serial" not in found and "date" not in found:
-        found["serial"] = found.pop("engine_serial")
-
-
-def _kind(found: dict[str, list[int]], header: Row, place: str) -> Kind:
-    has = found.keys()
-    if "case_id" in has and {"result", "action"} <= has:
-        raise InputError(
-            f"{place}: with both a result and an action these could be inspections or actions. "
-            "Put each kind in a file or on a sheet of its own."
-        )
-    kind = _likeliest_kind(set(has))
-    missing = [column for column in kind.required if column not in has]
-    if kind is UTILISATION and not has & set(CLOCKS):
-        missing.append("hours, cycles, total_hours or total_cycles")
-    if missing:
-        placed = {position for places in found.values() for position in places}
-        unknown = [name for position, name in enumerate(header.cells) if name and position not in placed]
-        column = missing[0].partition(",")[0]
-        example = (get_close_matches(column, unknown, n=1, cutoff=0) or ["Your header"])[0][:40]
-        raise InputError(
-            f"{place}: these look like {kind.name}, but no column is {' and none is '.join(missing)}. The header "
-            f"is {', '.join(quoted(name) for name in header.cells[:20] if name)}. Add the column, or name it "
-            f"{_REMEDY.format(header=example, column=column)}."
-        )
-    if kind is DEFECTS and has & set(FLOWN) and not has & {"mode", "description", *_OF_A_DEFECT}:
-        title = header.cells[found["report_id"][0]]
-        raise InputError(
-            f"{place}: with {quoted(title)} and amounts flown these could be defects or utilisation. For defects, "
-            f"head the amounts total_hours and total_cycles. For utilisation, say so "
-            f"{_REMEDY.format(header=title, column=ATTRIBUTE)}."
-        )
-    return kind
-
-
-def _likeliest_kind(has: set[str]) -> Kind:
-    """Any sign of an event rules out utilisation: defects taken for readings would vanish from the risk."""
-    if {"case_id", "result"} <= has and not {"report_id", "hazard_level"} <= has:
-        return INSPECTIONS
-    if "report_id" in has:
-        return ACTIONS if {"case_id", "action"} <= has and not has & _OF_A_DEFECT else DEFECTS
-    if "action" in has and ("case_id" in has or not has & _OF_A_DEFECT):
-        return ACTIONS
-    if has & {"result", "case_id"} and "date" in has:
-        return INSPECTIONS
-    if "date" in has and (has & _OF_AN_EVENT or ("description" in has and not has & set(FLOWN))):
-        return DEFECTS
-    if "model" in has and not has & {"date", "ata", "hazard_level", *FLOWN}:
-        return UNITS
-    if "date" not in has and has & {"ata", "hazard_level", "condition"}:
-        return DEFECTS
-    return UTILISATION if has & {"date", *CLOCKS} else UNITS
-
-
-def _totals_of_an_event(found: dict[str, list[int]], header: Row, place: str) -> list[str]:
-    """A report or an inspection has no amount flown, so its hours and cycles can only be totals."""
-    warnings = []
-    for flown, total in zip(FLOWN, TOTALS, strict=True):
-        if flown in found and total not in found:
-            found[total] = found.pop(flown)
-            title = header.cells[found[total][0]]
-            warnings.append(
-                f"{place}: {quoted(title)} was read as the unit's {total}. If it is something else, such as a "
-                f"part's age, rename it; head it {total} to end this warning."
-            )
-    return warnings
 
 
 def _unused(layout: Layout, found: dict[str, list[int]], place: str) -> list[str]:
     """Warns of columns that would count in another kind of record, but are mere attributes in this one."""
     homes = {UNITS.name: ("in_service", "retired"), UTILISATION.name: TOTALS}
     return [
-        f"{place}: {quoted(layout.header.cells[found[column][0]])} is only an attribute of {layout.kind.name}. "
-        f"For it to count, give it in a file of {home}."
+        f"{place}: {quoted(layout.header.cells[found[column][0]])} is only an attribute of "
+        f"{layout.kind.name}. For it to count, give it in a file of {home}."
         for home, columns in homes.items()
         for column in columns
         if column in found and column not in layout.positions
+    ]
+
+
+def _dated_columns(layout: Layout, place: str) -> list[str]:
+    titles = (layout.header.cells[position] for position in layout.attributes.values())
+    if not (dated := next(filter(is_date, titles), None)):
+        return []
+    return [
+        f"{place}: columns headed by dates, such as {quoted(dated)}, are only attributes. "
+        "To load flying, give one row for each unit and date."
     ]
 
 

@@ -69,6 +69,7 @@ def _add_cell(rows: list[Row], content: str, attributes: str, place: str) -> Non
             cells += [""] * (int(span) - 1)
         elif int(span) > 1:
             raise InputError(
-                f"{place}, line {len(rows)}: a cell spans several rows. Open the file in Excel and save it as .xlsx."
+                f"{place}, line {len(rows)}: a cell spans several rows. Open the file in Excel and save it "
+                "as .xlsx."
             )
     limits.check_columns(place, len(cells))

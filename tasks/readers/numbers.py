@@ -133,19 +133,19 @@ def _cast_whole(text: pa.Array) -> pa.Array | None:
 def decimal_marks(
     columns: list[NumberColumn], setting: str | None, separator: str | None
 ) -> dict[str, str | None]:
-    """Each column's mark: by its own values, else the setting, else the other columns, else the separator."""
+    """Each column's mark: by its own values, else the other columns', else the setting, else by what is usual."""
     shown = set().union(*(column.marks for column in columns))
-    shown = shown or {_OTHER_MARK[column.grouped_with] for column in columns if column.grouped_with}
+    implied = {_OTHER_MARK[column.grouped_with] for column in columns if column.grouped_with}
 
     def mark_of(column: NumberColumn) -> str | None:
-        if column.marks:
-            return min(column.marks) if len(column.marks) == 1 else setting
-        if not column.doubtful:
+        if not column.marks and not column.doubtful:
             return "."
-        if column.grouped_with:
-            return setting or _OTHER_MARK[column.grouped_with]
-        if setting or shown:
-            return setting or (min(shown) if len(shown) == 1 else None)
+        if column.grouped_with and not column.marks and not setting:
+            return _OTHER_MARK[column.grouped_with]
+        if marks := column.marks or shown or (set() if setting else implied):
+            return min(marks) if len(marks) == 1 else setting
+        if setting:
+            return setting
         # Commas between cells leave the point for decimals; but 27.000 cycles is too likely to be thousands.
         return "." if separator == "," and not column.counts else None
 
@@ -158,9 +158,9 @@ def check_marks(place: str, columns: list[NumberColumn], marks: dict[str, str | 
         if column.doubtful and not column.marks and not marks[column.name]:
             value, line = column.doubtful
             raise InputError(
-                f"{place}, line {line}, {column.name}: {quoted(value)} could hold a decimal mark or a thousands "
-                'separator, and no other value settles it. Set decimal_mark = "." or "," in fleetrisk.toml, or '
-                "write the numbers without thousands separators; then load the file again."
+                f"{place}, line {line}, {column.name}: {quoted(value)} could hold a decimal mark or a "
+                'thousands separator, and no other value settles it. Set decimal_mark = "." or "," in '
+                "fleetrisk.toml, or write the numbers without thousands separators; then load the file again."
             )
     return [
         f"{place}: {column.name} has both decimal points and decimal commas. Check it for typing errors."

@@ -4,7 +4,7 @@ import re
 
 from schemas.errors import InputError
 from schemas.records import FLOWN, UTILISATION
-from tasks.readers.dates import parse_day
+from tasks.readers.dates import is_date
 from tasks.readers.header import Layout
 from tasks.readers.sheet import Row
 from tasks.readers.tally import Tally, quoted
@@ -27,8 +27,9 @@ def check_preamble(head: list[Row], layout: Layout, place: str) -> list[str]:
         for clock in layout.positions.keys() & FLOWN if layout.kind is UTILISATION else ():
             if _HEADING_OF_TOTALS.fullmatch(above := cells[layout.positions[clock]]) and not layout.chosen:
                 raise InputError(
-                    f"{place}, line {row.line}: {quoted(above)} stands above {quoted(layout.title(clock))}, which "
-                    f"could then be flown or total. Give the table one header row, with {clock} or total_{clock}."
+                    f"{place}, line {row.line}: {quoted(above)} stands above {quoted(layout.title(clock))}, "
+                    f"which could then be flown or total. Give the table one header row, with {clock} or "
+                    f"total_{clock}."
                 )
         tally.pass_over("rows above the header", [row.line], next(filter(None, cells)))
     return tally.notes(place)
@@ -41,11 +42,4 @@ def _is_record(cells: list[str], layout: Layout) -> bool:
     # "Printed, 2025-07-01" is a title: an id has a digit or a hyphen in it, and no more than one space.
     if not re.search(r"[-\d]", required["unit_id"]) or required["unit_id"].count(" ") > 1:
         return False
-    return "date" not in required or any(_is_date(required["date"], order) for order in ("dmy", "mdy"))
-
-
-def _is_date(text: str, order: str) -> bool:
-    try:
-        return parse_day(text, order) is not None
-    except ValueError:
-        return False
+    return "date" not in required or is_date(required["date"])

@@ -50,18 +50,16 @@ def _with_its_n(registration: str) -> str:
 
 
 def _original_number(number: str, narrative: str) -> str:
-    """A supplemental report goes under its original's control number, so as to replace it."""
-    named = _SUFFIXED_NUMBER.fullmatch(number.strip()) or _NAMED_IN_NARRATIVE.search(narrative)
-    return named[1] if named and named[1][:3] == number.strip()[:3] else number
+    """The control number of the report that this one supplements, if it gives it."""
+    number = number.strip()
+    named = _SUFFIXED_NUMBER.fullmatch(number) or _NAMED_IN_NARRATIVE.search(narrative)
+    return named[1] if named and named[1] != number and named[1][:3] == number[:3] else ""
 
 
 def _adapt_faa(columns: Columns) -> dict[str, np.ndarray]:
     numbers = columns["report_id"].text.to_pylist()
     narratives = columns["description"].text.to_pylist() if "description" in columns else [""] * len(numbers)
-    originals = list(map(_original_number, numbers, narratives))
-    columns["report_id"] = Cells(pa.array(originals, pa.string()))
-    own = [number * (number != original) for number, original in zip(numbers, originals, strict=True)]
-    columns["supplemental_number"] = Cells(pa.array(own, pa.string()))
+    columns["supersedes"] = Cells(pa.array(map(_original_number, numbers, narratives), pa.string()))
     columns["unit_id"] = columns["unit_id"].mapped(_with_its_n)
     for total in columns.keys() & TOTALS:
         # Submitters write 0 for a total that they do not know.

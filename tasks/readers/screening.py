@@ -93,7 +93,7 @@ class Screen:
         self.tally.read += len(block.lines)
         for position, cells in block.rows(np.flatnonzero(suspects & accepted)):
             line = int(block.lines[position])
-            if self._is_no_record(line, cells, position in failures, position in block.faults):
+            if self._is_no_record(line, cells):
                 accepted[position] = False
             elif position in failures:
                 self._refuse_if_cut_off(block, position)
@@ -138,31 +138,42 @@ class Screen:
             lambda text: may_be_furniture(text) or self.headers.is_known(text) or " " in text
         )
 
-    def _is_no_record(self, line: int, cells: list[str], has_failed: bool, is_misshapen: bool) -> bool:
+    def _is_no_record(self, line: int, cells: list[str]) -> bool:
         filled = [cell for cell in cells if cell.strip()]
         if not filled:
             self.tally.read -= 1
             self.tally.blank.add([line])
             return True
-        what = furniture(cells, self.layout.header.cells, self._labels(cells, filled[0]))
+        if self._has_an_id(cells):
+            return False
+        what = furniture(cells, self.layout.header.cells, self._labels(cells))
         if what is None and self.headers.looks_like_header(filled):
             raise InputError(
-                f"{self.sheet.place}, line {line}: a second header begins here, and differs from that on line "
-                f"{self.layout.header.line}. Put each table in a file or on a sheet of its own."
+                f"{self.sheet.place}, line {line}: a second header begins here, and differs from that on "
+                f"line {self.layout.header.line}. Put each table in a file or on a sheet of its own."
             )
         if what:
             self.tally.pass_over(what, [line], filled[0])
         return what is not None
 
-    def _labels(self, cells: list[str], first_filled: str) -> list[str]:
-        """The cells in which "Total" makes a row a total. A row with a real id and a real date is a record."""
+    def _keys(self, cells: list[str]) -> list[str]:
         positions = self.layout.positions
-        keys = [cells[positions[name]] for name in ("report_id", "unit_id", "date") if name in positions]
-        if "report_id" in positions:
-            return (
-                [keys[0] if keys[0].strip() else first_filled] if not any(map(str.isdigit, keys[2])) else []
-            )
-        return keys if all(key.strip() for key in keys) else [*keys, first_filled]
+        return [
+            cells[positions[name]].strip() for name in ("report_id", "unit_id", "date") if name in positions
+        ]
+
+    def _has_an_id(self, cells: list[str]) -> bool:
+        """Such a row is a record, good or bad, whatever its other cells say."""
+        keys = self._keys(cells)
+        is_id = any(map(str.isdigit, keys[0])) and keys[0].count(" ") < 2
+        return is_id and not any(map(may_be_furniture, keys)) and keys[0] not in self.layout.header.cells
+
+    def _labels(self, cells: list[str]) -> list[str]:
+        """The cells in which "Total" makes a row a total."""
+        keys = self._keys(cells)
+        if "report_id" in self.layout.positions and all(any(map(str.isdigit, key)) for key in keys[1:]):
+            return []
+        return keys if all(keys) else [*keys, next(cell for cell in cells if cell.strip())]
 
     def _refuse_if_cut_off(self, block: Block, position: int) -> None:
         is_last = block.lines[position] == self.sheet.unended_line

@@ -20,7 +20,7 @@ from tasks.readers.public import FAA
 from tasks.readers.repeats import Fingerprints, lines_that_may_repeat, settle_repeats
 from tasks.readers.screening import Problem, Screen
 from tasks.readers.sheet import Sheet
-from tasks.readers.supplements import withdraw_supplemented
+from tasks.readers.supplements import recoded_by_supplements, withdraw_supplemented
 from tasks.readers.tally import StagedFile, Tally
 from tasks.readers.values import Conventions, ValueReader
 
@@ -171,6 +171,7 @@ class _Staging:
             self.connection.execute(f"ALTER TABLE staged_{name} DROP COLUMN sheet")
         if any(sheet.layout.source is FAA for sheet in self.sheets):
             self.notes += withdraw_supplemented(self.connection, self.file.name)
+            self.warnings += recoded_by_supplements(self.connection, self.file.name)
         for sheet in self.sheets:
             self.notes += sheet.tally.notes(sheet.place)
             self.warnings += sheet.tally.warnings(sheet.place)

@@ -44,8 +44,8 @@ class TextTable:
             text = self.rows[position][column]
             if text.lower() not in _INFINITY:
                 raise InputError(
-                    f"{self.name}, line {self.lines[position]}, {self.header[column]}: {quoted(text)} {reason}. "
-                    "Write it as a plain number, with no thousands separator."
+                    f"{self.name}, line {self.lines[position]}, {self.header[column]}: {quoted(text)} "
+                    f"{reason}. Write it as a plain number, with no thousands separator."
                 )
             values[position] = math.inf
         return values

@@ -59,9 +59,7 @@ class ValueReader:
 
     @property
     def conventions(self) -> Conventions:
-        marks = decimal_marks(
-            list(self.numbers.values()), getattr(self.settings, "decimal_mark", None), self.sheet.separator
-        )
+        marks = decimal_marks(list(self.numbers.values()), self.settings.decimal_mark, self.sheet.separator)
         return Conventions(self.dates.order, marks)
 
     def check_conventions(self) -> list[str]:

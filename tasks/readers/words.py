@@ -17,7 +17,7 @@ from tasks.readers.sheet import Cells
 # How databases and people write "nothing".
 _BLANK_TEXT = frozenset(["", "null", "(null)", "\\n", "n/a", "-", "--", "–", "—"])
 _BLANKS = _BLANK_TEXT | {"na", "none", "nat", "无"}
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile("[\0\u00ad\u200b-\u200f\u2060\ufeff]")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _FAILED_FORMULA = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#{3,})")
 _ROUNDED_BY_EXCEL = re.compile(r"\d(([.,]\d+)?E\+\d\d|[.,]\d+e\+\d\d)")

@@ -1,6 +1,5 @@
-"""Workbooks (.xlsx, .xls, .xlsb, .ods), read by calamine."""
+"""Workbooks (.xlsx and .xls), read by calamine."""
 
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -22,7 +21,7 @@ def workbook_sheets(file: str, part: str, path: Path) -> Iterator[Sheet]:
     place = place_of(file, part)
     limits.check_size(place, path.stat().st_size, limits.DOCUMENT_BYTES, "this workbook")
     with _readable(place, path), path.open("rb") as stream:
-        failed_cells = scan_xlsx(path, place) if zipfile.is_zipfile(path) else {}
+        failed_cells = scan_xlsx(path, place) if stream.peek(2).startswith(b"PK") else {}
         book = CalamineWorkbook.from_filelike(stream)
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:

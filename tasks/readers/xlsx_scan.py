@@ -30,8 +30,6 @@ def scan_xlsx(path: Path, place: str) -> dict[str, FailedCells]:
         size = sum(member.file_size for member in archive.infolist())
         limits.check_size(place, size, limits.WORKBOOK_UNPACKED_BYTES, "the workbook's unpacked size")
         limits.check_packing(place, size, path.stat().st_size)
-        if "xl/workbook.xml" not in archive.namelist():
-            return {}
         return {
             name: _scan_sheet(archive, member, f'{place}, sheet "{name}"')
             for name, member in _sheet_members(archive)
