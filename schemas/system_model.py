@@ -36,8 +36,8 @@ class GateEntry(Table):
         for kind in ("nand", "nor", "inhibit", "mutex", "sand", "csp", "wsp", "hsp", "seq", "fdep"):
             if isinstance(given, dict) and kind in given:
                 raise ValueError(
-                    f'"{kind}" is not supported as a gate. Use and, or, not, xor, atleast, pand, por or spare; '
-                    "seq and fdep go at the top of the file."
+                    f'"{kind}" is not supported as a gate. Use and, or, not, xor, atleast, pand, por or '
+                    "spare; seq and fdep go at the top of the file."
                 )
         return given
 

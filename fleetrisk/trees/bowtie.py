@@ -79,7 +79,7 @@ class BowTie:
         for (first, one), (second, other) in combinations(enumerate(paths, 1), 2):
             if all(other.get(barrier, fails) == fails for barrier, fails in one.items()):
                 raise TreeError(
-                    f'paths {first} and {second} of outcome "{name}" can both happen, so their sum would count '
+                    f'paths {first} and {second} of outcome "{name}" can both happen, and would count '
                     "twice. Let one name a barrier as holding that the other names as failing.",
                     name,
                 )

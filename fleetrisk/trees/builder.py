@@ -17,7 +17,7 @@ import numpy as np
 from fleetrisk.trees import construction
 from fleetrisk.trees.construction import Shortfall
 from fleetrisk.trees.diagram import Diagram
-from fleetrisk.trees.errors import Deadline, Limits, TooLargeError, too_large
+from fleetrisk.trees.errors import Deadline, Limits, too_large
 from fleetrisk.trees.logic import DUAL, Graph
 from fleetrisk.trees.ordering import candidate_orders
 
@@ -25,7 +25,7 @@ IN_PROCESS_NODES = 60_000
 IN_PROCESS_VARIABLES = 1_000
 IN_PROCESS_ADDRESS_SPACE = 3 << 29
 """oxidd reserves a gigabyte of stack for its thread, and aborts if it cannot."""
-HEATS = ((IN_PROCESS_NODES, None), (600_000, 3), (5_000_000, 2), (sys.maxsize, 1))
+HEATS = ((IN_PROCESS_NODES, None), (600_000, 3), (9_000_000, 2), (sys.maxsize, 1))
 """The nodes allowed to each order, and how many of those that got furthest in the last heat take part."""
 
 
@@ -36,9 +36,9 @@ class Builder:
 
     def module(self, gates: Graph, outputs: Sequence[int]) -> Diagram:
         """The diagram of `outputs`. `gates` has inputs first; any other node that they use is a variable."""
-        if len(gates) == 1 and (only := gates[outputs[0]]).op in DUAL:
-            if len(set(map(abs, only.args))) == len(only.args):
-                return Diagram.of_gate(only.op, only.args)
+        only = gates[outputs[0]]
+        if len(gates) == 1 and only.op in DUAL and len(set(map(abs, only.args))) == len(only.args):
+            return Diagram.of_gate(only.op, only.args)
         variables = list(
             {abs(arg): 0 for node in gates.values() for arg in node.args if abs(arg) not in gates}
         )
@@ -56,26 +56,24 @@ class Builder:
                 if isinstance(made, Diagram):
                     return made
                 shortfalls.append((made, order))
-            if allowed >= self.limits.nodes:
+            shortfalls.sort()
+            is_hopeless = allowed >= HEATS[-2][0] and shortfalls[0][0][0] > len(steps) / 2
+            if allowed >= self.limits.nodes or is_hopeless:
                 break
-            orders = [order for _, order in sorted(shortfalls)]
-        raise self._too_many_nodes()
+            orders = [order for _, order in shortfalls]
+        raise too_large(f"{self.limits.nodes:,} decision-diagram nodes")
 
     def derived(self, job: Callable[..., Shortfall | None], diagram: Diagram) -> Diagram:
         """`construction.monotone_cover` or `construction.minimal_sets` of a diagram with one root."""
         table = [array("q", each.astype(np.int64).tobytes()) for each in diagram.table()]
-        for allowed, _ in HEATS:
-            if allowed > 4 * len(diagram):
-                arguments = len(diagram.variables), table, int(diagram.roots[0])
-                made = self._attempt(job, allowed, diagram.variables[::-1], *arguments)
-                if isinstance(made, Diagram):
-                    return made
-                if allowed >= self.limits.nodes:
-                    break
-        raise self._too_many_nodes()
-
-    def _too_many_nodes(self) -> TooLargeError:
-        return too_large(f"{self.limits.nodes:,} decision-diagram nodes")
+        arguments = len(diagram.variables), table, int(diagram.roots[0])
+        # A cover that outgrows its function this much seldom ends, and is slow to reach the full limit.
+        most = min(self.limits.nodes, HEATS[-2][0] if job is construction.monotone_cover else sys.maxsize)
+        for allowed in sorted({min(nodes, most) for nodes, _ in HEATS if nodes > 4 * len(diagram)}):
+            made = self._attempt(job, allowed, diagram.variables[::-1], *arguments)
+            if isinstance(made, Diagram):
+                return made
+        raise too_large(f"{most:,} decision-diagram nodes, for its cut sets")
 
     def _attempt(
         self, job: Callable[..., Shortfall | None], allowed: int, variables: Sequence[int], *arguments: Any

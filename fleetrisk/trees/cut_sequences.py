@@ -6,13 +6,13 @@ from itertools import combinations, islice
 import numpy as np
 
 from fleetrisk.trees.chain import Chain, Outcomes
-from fleetrisk.trees.minimal_sets import CutSet, CutSets, static_cut_sets
 from fleetrisk.trees.dynamic import CERTAIN_HAZARD, DynamicModule, Source
 from fleetrisk.trees.errors import Deadline, too_large
 from fleetrisk.trees.lives import Floats
 from fleetrisk.trees.logic import reachable
 from fleetrisk.trees.lowering import lower
 from fleetrisk.trees.machine import FAILED, Flags, Indices, Machine
+from fleetrisk.trees.minimal_sets import CutSet, CutSets, static_cut_sets
 from fleetrisk.trees.solver import Solver
 from fleetrisk.trees.transient import Transient
 

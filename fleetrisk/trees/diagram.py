@@ -12,7 +12,7 @@ from fleetrisk.trees.lives import Floats
 
 Indices = NDArray[np.intp]
 Chances = tuple[Floats, Floats]
-"""The probabilities of having failed and of working. One is not 1 − the other where that would lose digits."""
+"""The probabilities of having failed and of working. Both are kept, as 1 − p can lose digits."""
 
 VALUES_AT_ONCE = 8_000_000
 
@@ -53,7 +53,7 @@ class Diagram:
         header = {line.split()[0]: line.split()[1:] for line in text[:start].splitlines()}
         terminals = list(re.finditer(rb"(\d+) ([A-Z]) 0 0", text[start : start + 40]))
         inner = text[start + terminals[-1].end() : text.rindex(b".end")].strip()
-        _, level, high, low = np.fromstring(inner, dtype=np.int32, sep=" ").reshape(-1, 4).T
+        _, level, high, low = np.fromstring(inner, dtype=np.intp, sep=" ").reshape(-1, 4).T
         support = [variables[int(each)] for each in header[b".ids"]][::-1]
         ends = np.cumsum(np.bincount(level, minlength=len(support))[::-1]).tolist()
         roots = np.array(header[b".rootids"]).astype(np.intp)

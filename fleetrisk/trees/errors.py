@@ -47,6 +47,6 @@ class Deadline:
 
 def too_large(limit: str) -> TooLargeError:
     return TooLargeError(
-        f"solving this tree passes the limit of {limit}. "
+        f"solving this tree would pass the limit of {limit}. "
         "Split it, or let fewer events be shared between its branches."
     )

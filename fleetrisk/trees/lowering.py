@@ -72,14 +72,16 @@ def _add_claims(rules: Rules, spares: dict[str, Gate]) -> None:
 
 def _add_dormancy(rules: Rules, tree: FaultTree, spares: dict[str, Gate]) -> None:
     """A spare gate's input is awake once a gate that is awake claims it; all else, once a parent is."""
-    under_top = set(tree.below([tree.top]))
+    # A gate that only serves as a trigger watches its inputs without putting them to work.
+    watching = {each.trigger for each in tree.dependencies}.union(*map(tree.children, tree.gates))
+    at_work = set(tree.below([tree.top, *(name for name in tree.gates if name not in watching)]))
     parents, claims = defaultdict(list), defaultdict(list)
     for name, gate in tree.gates.items():
         for child in gate.children:
             if name in spares and child in gate.inputs:
                 rules["in use", name, child] = _Rule("and", [("awake", name), ("claim", name, child)])
                 claims[child].append(("in use", name, child))
-            elif name in under_top or child not in under_top:
+            elif name in at_work or child not in at_work:
                 parents[child].append(("awake", name))
     for name in (*tree.gates, *tree.events, *tree.houses):
         rules["awake", name] = _Rule("or", claims.get(name) or parents.get(name) or [True])
@@ -104,14 +106,14 @@ def _add_sequences(rules: Rules, tree: FaultTree) -> None:
 
 def _add_dependencies(rules: Rules, tree: FaultTree) -> None:
     """A dependent has failed when it has by itself or when a trigger has."""
-    triggers = defaultdict(list)
+    triggers: dict[Hashable, list[str]] = defaultdict(list)
     for dependency in tree.dependencies:
         for name in dependency.dependents:
             triggers[name].append(dependency.trigger)
-    for name, names in triggers.items():
-        rules["by itself", name] = rules[name]
-        rules["triggered", name] = _Rule("or", names)
-        rules[name] = _Rule("or", [("by itself", name), ("triggered", name)])
+    for key, names in triggers.items():
+        rules["by itself", key] = rules[key]
+        rules["triggered", key] = _Rule("or", names)
+        rules[key] = _Rule("or", [("by itself", key), ("triggered", key)])
     while triggers and (cycle := find_cycle(triggers, lambda key: rules[key].args)):
         _unroll(rules, cycle[0])
 

@@ -194,7 +194,7 @@ class Machine:
         needed = np.zeros_like(failed)
         needed[self.root] = True
         count = -1
-        while count != (count := np.count_nonzero(needed)):
+        while count != (count := int(np.count_nonzero(needed))):
             for row in self._users_first:
                 node = self.nodes[row]
                 if needs := node.args if node.op == "spare" else node.needs:

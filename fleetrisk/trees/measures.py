@@ -86,14 +86,14 @@ def _forced(
     if nodes * len(cases) > solver.limits.operations:
         raise too_large(f"{solver.limits.operations:.0e} operations, for importance")
     width = max(1, VALUES_AT_ONCE // (4 * len(solver.plan.order)))
-    given = {}
+    given: dict[tuple[str, bool], tuple[float, float]] = {}
     for first in range(0, len(cases), width):
         part = cases[first : first + width]
         masks = {name: np.zeros((2, len(part) + 1), dtype=bool) for name, _ in part}
         for column, (name, state) in enumerate(part, 1):
             masks[name][int(state), column] = True
         lives = {name: _Forced(solver.tree.events[name].life, *mask) for name, mask in masks.items()}
-        top, *others = solver.solve(hours, lives, tolerance=1e-4).samples.tolist()
+        top, *others = np.resize(solver.solve(hours, lives, tolerance=1e-4).samples, len(part) + 1).tolist()
         given |= {case: (top, other) for case, other in zip(part, others, strict=True)}
     return given
 

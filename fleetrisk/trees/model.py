@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import Literal, get_args
 
 import numpy as np
@@ -127,7 +128,7 @@ class FaultTree:
     def _check_sequences(self) -> None:
         earlier: dict[str, list[str]] = {}
         for sequence in self.sequences:
-            for before, name in zip(sequence, sequence[1:], strict=False):
+            for before, name in pairwise(sequence):
                 if name not in self.events:
                     raise TreeError(
                         f'"{name}" follows another in a seq, which only a basic event can. '

@@ -100,11 +100,11 @@ class Plan:
 
         def visit(number: int) -> list[int]:
             node = part[number] = graph[number]
+            is_submodule = number != module and number not in CONSTANTS and visits.is_module(number)
             if node.op == "event":
                 sources[number] = Source((node.name,))
-            elif number != module and number not in CONSTANTS and visits.is_module(number):
-                if source := self._source(graph, number, take_in):
-                    sources[number], part[number] = source, Node("event")
+            elif is_submodule and (source := self._source(graph, number, take_in)):
+                sources[number], part[number] = source, Node("event")
             return part[number].needs
 
         post_order([module], visit)

@@ -26,7 +26,7 @@ TYPICAL_TERMS = 30
 
 
 class Transient:
-    """`at_start` is each leaf's hazard at time zero: (samples, leaves). `growth` adds a step axis in front."""
+    """Hazards are given `at_start`, (samples, leaves), and by their `growth`, (steps, samples, leaves)."""
 
     def __init__(self, chain: Chain, operations: float, deadline: Deadline) -> None:
         self._chain = chain
@@ -44,7 +44,7 @@ class Transient:
         """The probabilities of having failed and of working, at the start and after each step."""
         chain = self._chain
         mass = np.zeros((len(at_start), self._size))
-        np.add.at(mass, (slice(None), chain.first.states), self._start_weights(at_start))
+        np.add.at(mass.T, chain.first.states, self._start_weights(at_start).T)
         sides = np.column_stack([chain.has_failed, ~chain.has_failed]).astype(float)
         sums = [mass @ sides]
         for hazards in growth:

@@ -10,6 +10,7 @@ from schemas.case import Case, GateLink, System
 from schemas.errors import InputError
 from tasks.assessment.refit import ModeFit
 from tasks.assessment.results import Figure, Findings
+from tasks.assessment.system_advice import advice
 from tasks.assessment.system_exhibits import exhibits
 from tasks.assessment.system_links import link_events
 from tasks.assessment.system_mission import Mission
@@ -46,7 +47,7 @@ def assess_system(case: Case, models: Mapping[str, str], modes: Modes, *, full: 
         if full:
             findings.exhibits, left_out = exhibits(mission, longest)
             findings.warnings += left_out
-    findings.advice = _advice(findings, longest)
+    findings.advice = advice(findings, longest)
     return findings
 
 
@@ -154,41 +155,3 @@ def _longest_figure(hours: float) -> Figure:
             "longest_mission_hours", None, note="No mission is long enough to fall below the index."
         )
     return Figure("longest_mission_hours", hours)
-
-
-def _advice(findings: Findings, longest: float | None) -> list[str]:
-    leading = [row for row in findings.exhibits.get("importance", ()) if row["fussell_vesely"]][:1]
-    lever = "Make the leading events rarer, or add redundancy."
-    for row in leading:
-        name = f"{row['event']} ({row['label']})" if row["label"] else row["event"]
-        lever = (
-            f"Start with {name}: without it, the top event would be {row['fussell_vesely']:.0%} less likely."
-        )
-    advice = []
-    for figure in findings.figures:
-        if figure.level != "action":
-            continue
-        if figure.metric == "safety_index":
-            remedy = f"Keep missions to {_rounded_down(longest):g} hours or less." if longest else lever
-            advice.append(
-                f"The safety index is {figure.value:.3g}, under its minimum of {figure.guideline:g}. {remedy}"
-            )
-        else:
-            what = (
-                "The top event"
-                if figure.metric == "top_probability"
-                else f'The outcome "{figure.metric[8:]}"'
-            )
-            advice.append(
-                f"{what} has a probability of {figure.value:.3g}, over its limit of {figure.guideline:g}. {lever}"
-            )
-    if not advice and any(figure.level for figure in findings.figures):
-        doubt = max(figure.p_exceeds or 0 for figure in findings.figures)
-        caveat = f", though there is a {doubt:.0%} chance that it is over one" if doubt >= 0.05 else ""
-        advice.append(f"The system is within its limits{caveat}. Keep watching it.")
-    return advice
-
-
-def _rounded_down(hours: float) -> float:
-    step = 10.0 ** (math.floor(math.log10(hours)) - 2)
-    return math.floor(hours / step) * step

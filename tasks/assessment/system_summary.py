@@ -64,7 +64,7 @@ def _check(model: SystemModel, question: Question) -> None:
         question.min_safety_index and not has_index
     ):
         raise UsageError(
-            f"--membership and --min-safety-index need a bow-tie's outcomes and limits; {model.file} has none."
+            f"--membership and --min-safety-index need outcomes with limits, and {model.file} has none."
         )
 
 

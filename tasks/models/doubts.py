@@ -1,6 +1,7 @@
 """Things in a valid model that often mean a slip, and would make its risk come out too low."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from fleetrisk.trees import FaultTree
 from fleetrisk.trees.walk import post_order
@@ -46,7 +47,7 @@ def _unconnected(model: SystemModel) -> list[str]:
         for name in dependency.dependents:
             causes.setdefault(name, []).append(dependency.trigger)
     for sequence in tree.sequences:
-        for before, name in zip(sequence, sequence[1:], strict=False):
+        for before, name in pairwise(sequence):
             causes.setdefault(name, []).append(before)
     roots = [tree.top, *(effect.gate for effect in model.effects)]
     connected = set(post_order(roots, lambda name: [*tree.children(name), *causes.get(name, ())]))

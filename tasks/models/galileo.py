@@ -13,13 +13,13 @@ from tasks.models.model import Draft, SystemModel
 
 _TOKEN = re.compile(
     r"""\s+|//[^\n]*|/\*.*?\*/|\#[^\n]*|(?P<end>;)|"(?P<quoted>[^"\n]*)"|(?P<bad>"|/\*)"""
-    r"""|(?P<word>(?:[^\s;"=/]|/(?![/*]))*[ \t]*=[ \t]*(?:"[^"\n]*"|[^\s;"]*)|(?:[^\s;"/]|/(?![/*]))+)""",
+    r"""|(?P<word>(?:[^\s;"<=/]|/(?![/*]))*[ \t]*=[ \t]*(?:"[^"\n]*"|[^\s;"]*)|(?:[^\s;"/]|/(?![/*]))+)""",
     re.DOTALL,
 )
 _VOTING = re.compile(r"(\d{1,9})of(\d{1,9})|vot(\d{1,9})")
 _KINDS: dict[str, Kind] = {"and": "and", "or": "or", "not": "not", "xor": "xor"}
 _KINDS |= {"csp": "spare", "wsp": "spare", "hsp": "spare", "spare": "spare"}
-_KINDS |= {kind + tail: kind for kind in ("pand", "por") for tail in ("", "-incl", "<=")}  # type: ignore[misc]
+_KINDS |= {kind + tail: kind for kind in ("pand", "por") for tail in ("", "-incl", "<=")}
 _LIFE_KEYS = ("lambda", "prob", "phases", "rate", "shape")
 _NEUTRAL = {"cov": 1.0, "res": 0.0, "repl": 1.0, "repair": 0.0}
 """Attributes that we do not support, each with the value at which it has no effect."""
@@ -176,8 +176,8 @@ class _Reader:
 
     def _life(self, name: str, place: str, given: dict[str, float]) -> Life:
         # Some tools write every attribute, with those that do not apply at zero.
-        keys = [key for key in _LIFE_KEYS if given.get(key) and (key, given[key]) != ("phases", 1)]
-        keys = keys or [key for key in ("lambda", "prob") if key in given][:1]
+        keys: list[str] = [key for key in _LIFE_KEYS if given.get(key) and (key, given[key]) != ("phases", 1)]
+        keys = keys or [key for key in _LIFE_KEYS[:2] if key in given][:1]
         match keys:
             case ["lambda"]:
                 return Exponential(given["lambda"])
@@ -190,8 +190,9 @@ class _Reader:
                 return AgedWeibull(given["shape"], given["rate"])
         raise self._draft.error(
             place,
-            f'"{name}" has {" with ".join(f"{key}={given[key]:g}" for key in keys) or "no life"}, which is not '
-            "supported. Give lambda, prob, lambda with a whole number of phases, or rate with shape.",
+            f'"{name}" has {" with ".join(f"{key}={given[key]:g}" for key in keys) or "no life"}, '
+            "which is not supported. "
+            "Give lambda, prob, lambda with a whole number of phases, or rate with shape.",
         )
 
     def _cool_cold_spares(self) -> None:
