@@ -100,6 +100,10 @@ class OpenFile:
             names = {member.filename for member in members}
             if any(member.flag_bits & 1 for member in members):
                 raise InputError(f"{place}: it is protected by a password. Save it without one.")
+            if any(
+                member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members
+            ):
+                raise InputError(f"{place}: this zip is packed by an unusual method, or damaged. Unpack it.")
             if "xl/workbook.xml" in names:
                 yield from workbook_sheets(self.name, part, path)
                 return

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from schemas.ids import id_key
+from schemas.ids import id_key, key_of
 from schemas.records import FLOWN, Kind
 from tasks.readers.public import Columns
 from tasks.readers.tally import Tally
@@ -27,7 +27,7 @@ _ROWS_READ_AT_ONCE = 500_000
 def _fingerprint(text: str) -> int:
     """Equal for any two spellings that `id_key` takes for one; 0 for a blank."""
     try:
-        return hash("".join((parse_id(text) or "").split()).upper().casefold())
+        return hash(key_of(parse_id(text) or ""))
     except ValueError:
         return 0
 

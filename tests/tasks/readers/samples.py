@@ -21,8 +21,8 @@ def workbook(edit=None, **sheets):
     return content.getvalue()
 
 
-def zipped(members):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", method) as archive:
         for name, data in members.items():
             archive.writestr(name, data)
     return content.getvalue()

@@ -1,5 +1,6 @@
 import gzip
 import json
+import zipfile
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -114,6 +115,7 @@ REFUSED = {
     "XML": ('<?xml version="1.0"?><Workbook/>', "XML"),
     "OpenDocument": (zipped({"META-INF/manifest.xml": "", "content.xml": ""}), "Save the records as .xlsx"),
     "Cyrillic": ("unit_id,model\nA,Самолёт большой\n".encode("cp1251"), "UTF-8"),
+    "bzip2 in zip": (zipped({"log.csv": CSV}, zipfile.ZIP_BZIP2), "unusual method"),
     "locked zip": (with_password_flag(zipped({"log.csv": CSV})), "password"),
     "locked workbook": (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
     "repeated JSON key": ('[{"unit_id": "A", "unit_id": "B"}]', "same key twice"),
