@@ -35,7 +35,7 @@ def solve():
     settings.model_builder_environment.use_symmetry_reduction = sys.argv[3] == "on"
     settings.analysis_environment.use_modularisation = sys.argv[3] == "on"
     tree = dft.prepare_for_analysis(dft.load_dft_galileo_file(sys.argv[1]))
-    formula = stormpy.parse_properties(f'P=? [F<={sys.argv[2]} "failed"]')
+    formula = stormpy.parse_properties(f'Pmax=? [F<={sys.argv[2]} "failed"]')
     [value] = dft.analyze_dft(tree, formula, environment=settings)
     return time.process_time() - start, value
 print("result", *min(solve() for _ in range(2)))

@@ -7,8 +7,9 @@ import subprocess
 import sys
 import tempfile
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -46,21 +47,20 @@ class Builder:
         place |= {-number: -index for number, index in place.items()}
         steps = [(node.op, node.k, [place[arg] for arg in node.args]) for node in gates.values()]
         roots = [place[output] for output in outputs]
-        orders: Any = candidate_orders(gates)
-        for allowed, entrants in HEATS:
-            shortfalls = []
-            for order in orders[:entrants] if entrants else orders:
+        entrants: Iterable[tuple[int, list[int]]] = enumerate(candidate_orders(gates))
+        for allowed, places in HEATS:
+            results = []
+            for preference, order in islice(entrants, places):
                 level = {number: index for index, number in enumerate(order)}
                 levels = [level[number] for number in variables]
                 made = self._attempt(construction.gates, allowed, order, levels, steps, roots)
                 if isinstance(made, Diagram):
                     return made
-                shortfalls.append((made, order))
-            shortfalls.sort()
-            is_hopeless = allowed >= HEATS[-2][0] and shortfalls[0][0][0] > len(steps) / 2
+                results.append((made, preference, order))
+            is_hopeless = allowed >= HEATS[-2][0] and min(results)[0] > len(steps) / 2
             if allowed >= self.limits.nodes or is_hopeless:
                 break
-            orders = [order for _, order in shortfalls]
+            entrants = [(preference, order) for _, preference, order in sorted(results)]
         raise too_large(f"{self.limits.nodes:,} decision-diagram nodes")
 
     def derived(self, job: Callable[..., Shortfall | None], diagram: Diagram) -> Diagram:
@@ -81,7 +81,7 @@ class Builder:
         self.deadline.check()
         capacity = min(allowed, self.limits.nodes)
         if len(variables) >= capacity // 2:
-            return sys.maxsize, 0
+            return sys.maxsize
         is_small = capacity <= IN_PROCESS_NODES and len(variables) <= IN_PROCESS_VARIABLES
         with tempfile.TemporaryDirectory(prefix="fleetrisk-") as folder:
             # Its export to a file is the only quick way to get a diagram out of oxidd.

@@ -49,7 +49,7 @@ class Chain:
 
 
 def explore(machine: Machine, max_states: int, deadline: Deadline) -> Chain:
-    register = _Register(machine, max_states)
+    register = _Register(machine, interchangeable(machine, deadline), max_states)
     failed_at_start = _ways_to_start(machine)
     first = register.outcomes(*machine.start(failed_at_start))
     none = np.zeros(0, dtype=np.intp)
@@ -83,9 +83,9 @@ def _ways_to_start(machine: Machine) -> Flags:
 class _Register:
     """Numbers states as they are found, and queues the new ones."""
 
-    def __init__(self, machine: Machine, max_states: int) -> None:
+    def __init__(self, machine: Machine, copies: list[Indices], max_states: int) -> None:
         self._root = machine.root
-        self._copies = interchangeable(machine)
+        self._copies = copies
         self._max_states = max_states
         self._flags_left = max_states * FLAGS_PER_STATE_ALLOWED
         self._batch = max(1, FLAGS_AT_ONCE // (len(machine.nodes) * max(1, len(machine.leaves))))

@@ -15,8 +15,8 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
-Shortfall = tuple[int, int]
-"""How far a diagram got before the nodes ran out: the steps left, and the size of what was in hand."""
+Shortfall = int
+"""The steps that were left when the nodes ran out."""
 
 MAX_CACHE_ENTRIES = 1 << 22
 STACK_BYTES = 250 << 20
@@ -47,9 +47,7 @@ def gates(
             inputs.sort(key=lambda each: -(each.node_level() or 0))
             made.append(_gate(manager, op, k, inputs, held))
     except DDMemoryError:
-        left = len(levels) + len(steps) + 1 - len(made)
-        waiting = steps[-left][2] if left <= len(steps) else ()
-        return left, sum(made[abs(arg)].node_count() for arg in waiting[:8])
+        return len(levels) + len(steps) + 1 - len(made)
     manager.export_dddmp(path, [made[output] for output in outputs], ascii=True)
     return None
 
@@ -84,7 +82,7 @@ def monotone_cover(capacity: int, path: str, variables: int, table: Table, root:
             held.append(made[high] | made[low])
             made.append(variable[level].ite(held[-1], made[low]))
     except DDMemoryError:
-        return len(table[0]) + 2 - len(made), 0
+        return len(table[0]) + 2 - len(made)
     manager.export_dddmp(path, [made[root]], ascii=True)
     return None
 
@@ -99,7 +97,7 @@ def minimal_sets(capacity: int, path: str, variables: int, table: Table, root: i
         for level, high, low in zip(*table, strict=True):
             made.append(variable[level].make_node(made[high] - made[low], made[low]))
     except DDMemoryError:
-        return len(table[0]) + 2 - len(made), 0
+        return len(table[0]) + 2 - len(made)
     manager.export_dddmp(path, [made[root]], ascii=True)
     return None
 

@@ -30,7 +30,7 @@ class Source:
 
 class DynamicModule:
     def __init__(self, graph: Graph, root: int, sources: Mapping[int, Source]) -> None:
-        self._graph, self._root, self._sources = graph, root, sources
+        self.graph, self._root, self._sources = graph, root, sources
         self._chains: dict[Hashable, Chain] = {}
         self.events = [name for source in sources.values() for name in source.events]
         self.modules = [number for number, source in sources.items() if not source.events]
@@ -41,7 +41,7 @@ class DynamicModule:
         leaves = self.leaves(events)
         key = tuple(leaves.values())
         if key not in self._chains:
-            self._chains[key] = explore(Machine(self._graph, self._root, leaves), max_states, deadline)
+            self._chains[key] = explore(Machine(self.graph, self._root, leaves), max_states, deadline)
         return self._chains[key]
 
     @property
@@ -59,13 +59,13 @@ class DynamicModule:
             lives = [events[name].life for name in source.events]
             self._check_is_markov(number, lives[0])
             kind = kinds.setdefault(tuple(map(_identity, lives)), len(kinds))
-            dormancy = events[source.events[0]].dormancy if self._graph[number].woken_by else 1.0
+            dormancy = events[source.events[0]].dormancy if self.graph[number].woken_by else 1.0
             ages = [life.ages for life in lives]
             leaves[number] = Leaf(kind, dormancy, any(ages), not all(ages))
         return leaves
 
     def _check_is_markov(self, number: int, life: Life) -> None:
-        node = self._graph[number]
+        node = self.graph[number]
         if (node.woken_by or node.started_by) and not life.has_constant_rate:
             raise TreeError(
                 f'"{node.name}" waits, as a dormant spare or in a seq, and its failure rate is not constant, '

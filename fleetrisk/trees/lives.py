@@ -112,6 +112,15 @@ class Lognormal(Life):
         hazard = -log_ndtr(-self._score(self.age + hours))
         return np.maximum(hazard + log_ndtr(-self._score(self.age)), 0) if self.age else hazard
 
+    def chances(self, hours: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import ndtr
+
+        if self.age:
+            return super().chances(hours)
+        score = self._score(hours)
+        tail = ndtr(-np.abs(score))
+        return np.where(score < 0, tail, 1 - tail), np.where(score < 0, 1 - tail, tail)
+
     def _score(self, age: Samples) -> Floats:
         variance = np.log1p(self.cv * self.cv)
         with np.errstate(divide="ignore"):

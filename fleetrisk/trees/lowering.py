@@ -11,6 +11,7 @@ from fleetrisk.trees.model import FaultTree, Gate
 from fleetrisk.trees.walk import find_cycle, post_order
 
 MAX_UNROLLED_GATES = 200_000
+MAX_CLAIM_LINKS = 1_000_000
 
 
 class _Rule(NamedTuple):
@@ -51,6 +52,11 @@ def _add_claims(rules: Rules, spares: dict[str, Gate]) -> None:
     for name, gate in spares.items():
         for spare in gate.inputs[1:]:
             wanted_by[spare].append(name)
+    if (
+        sum(len(each) ** 2 for each in (*wanted_by.values(), *(gate.inputs for gate in spares.values())))
+        > MAX_CLAIM_LINKS
+    ):
+        raise too_large(f"{MAX_CLAIM_LINKS:,} links between spares and the gates that want them")
     for name, gate in spares.items():
         free = [spare for spare in gate.inputs[1:] if spare not in primaries]
         inputs = [gate.inputs[0], *free]

@@ -17,7 +17,7 @@ FORCE_ROUNDS = 30
 
 
 def candidate_orders(gates: Graph) -> Iterator[list[int]]:
-    """Different orders, from the top level down; each is worked out only if it is asked for."""
+    """Different orders, from the top level down, the most dependable first. Each is made when asked for."""
     inputs: Inputs = {}
     for number, node in gates.items():
         inputs |= {abs(arg): [] for arg in node.args if abs(arg) not in inputs}

@@ -6,13 +6,15 @@ from itertools import count
 from fleetrisk.trees.builder import Builder
 from fleetrisk.trees.diagram import Diagram
 from fleetrisk.trees.dynamic import DynamicModule, Source
-from fleetrisk.trees.errors import TooLargeError
+from fleetrisk.trees.errors import TooLargeError, too_large
 from fleetrisk.trees.logic import CONSTANTS, TRUE, Graph, Node
 from fleetrisk.trees.model import Event
 from fleetrisk.trees.modules import Visits
 from fleetrisk.trees.simplify import simplified
 from fleetrisk.trees.walk import post_order
 
+MAX_NESTED_CHAINS = 100
+FLAT_NODES = 500
 FLAT_STATES = 20_000
 """Up to here a chain takes in its submodules and is exact; past it they are solved apart, over time."""
 
@@ -27,6 +29,7 @@ class Plan:
         self.dynamic: dict[int, DynamicModule] = {}
         self._lives, self._builder = events, builder
         self._numbers = count(max(graph) + 1)
+        self._nested_chains = 0
         self._jobs = [(graph, set(roots))]
         while self._jobs:
             self._plan(*self._jobs.pop())
@@ -86,11 +89,14 @@ class Plan:
         if split.modules:
             flat = self._dynamic_module(graph, module, visits, take_in=True)
             try:
-                if flat.is_exact(self._lives):
+                if flat.is_exact(self._lives) and len(flat.graph) <= FLAT_NODES:
                     flat.chain(self._lives, min(FLAT_STATES, limits.states), deadline)
                     return flat
             except TooLargeError:
                 deadline.check()
+            self._nested_chains += 1
+            if self._nested_chains > MAX_NESTED_CHAINS:
+                raise too_large(f"{MAX_NESTED_CHAINS} dynamic modules that are fed by other modules")
         split.chain(self._lives, limits.states, deadline)
         return split
 

@@ -84,7 +84,7 @@ def _factor(graph: Graph, keep: Collection[int], numbers: Iterator[int]) -> bool
         if all(remainders):
             rest = [_added(graph, DUAL[node.op], parts, numbers) for parts in remainders]
             args.append(_added(graph, node.op, rest, numbers))
-        _substitute(graph, number, sharing, _added(graph, DUAL[node.op], args, numbers))
+        _substitute(graph, number, dict.fromkeys(sharing, _added(graph, DUAL[node.op], args, numbers)))
         changed = True
     return changed
 
@@ -99,11 +99,12 @@ def _join_companions(graph: Graph, numbers: Iterator[int]) -> None:
     for arg, gates in parents.items():
         if len(gates) > 1 and {graph[gate].op for gate in gates} in ({"and"}, {"or"}):
             companions[tuple(gates)].append(arg)
+    joined: dict[int, int] = {}
     for users, args in companions.items():
         if len(args) > 1:
-            joined = _added(graph, graph[users[0]].op, args, numbers)
-            for user in users:
-                _substitute(graph, user, set(args), joined)
+            joined |= dict.fromkeys(args, _added(graph, graph[users[0]].op, args, numbers))
+    for user in {gate for arg in joined for gate in parents[arg]}:
+        _substitute(graph, user, joined)
 
 
 def _group_private_inputs(graph: Graph, root: int, numbers: Iterator[int]) -> None:
@@ -119,7 +120,7 @@ def _group_private_inputs(graph: Graph, root: int, numbers: Iterator[int]) -> No
         if len(private) == len(node.args):
             graph[number] = node._replace(args=tuple(parts))
         elif len(private) > 1:
-            _substitute(graph, number, set(private), _added(graph, node.op, parts, numbers))
+            _substitute(graph, number, dict.fromkeys(private, _added(graph, node.op, parts, numbers)))
 
 
 def _added(graph: Graph, op: str, args: Collection[int], numbers: Iterator[int]) -> int:
@@ -130,6 +131,6 @@ def _added(graph: Graph, op: str, args: Collection[int], numbers: Iterator[int])
     return number
 
 
-def _substitute(graph: Graph, number: int, old: Collection[int], new: int) -> None:
-    args = dict.fromkeys(new if arg in old else arg for arg in graph[number].args)
+def _substitute(graph: Graph, number: int, changes: dict[int, int]) -> None:
+    args = dict.fromkeys(changes.get(arg, arg) for arg in graph[number].args)
     graph[number] = graph[number]._replace(args=tuple(args))

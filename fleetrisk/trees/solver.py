@@ -19,6 +19,7 @@ from fleetrisk.trees.walk import post_order
 
 MAX_RACES_UNDER_NEGATION = 8
 TYPICAL_STEPS = 60
+WORK_PER_EVENT = 10
 DEFAULT_LIMITS = Limits()
 
 
@@ -79,7 +80,7 @@ class Solver:
             else TYPICAL_STEPS
         )
         work = sum(len(diagram) / len(outputs) for diagram, outputs in self.plan.static.values())
-        work += len(self.plan.events) + steps * len(self.over_time)
+        work += WORK_PER_EVENT * len(self.plan.events) + steps * len(self.over_time)
         return work + steps * TYPICAL_TERMS * sum(each.size for each in self.plan.dynamic.values())
 
     def solve(

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from fleetrisk.trees.errors import Deadline
 from fleetrisk.trees.logic import Node
 from fleetrisk.trees.machine import Flags, Indices, Machine
 
@@ -12,7 +13,7 @@ UNORDERED = ("and", "or", "atleast", "xor")
 EXACT_FLOAT_BITS = 52
 
 
-def interchangeable(machine: Machine) -> list[Indices]:
+def interchangeable(machine: Machine, deadline: Deadline) -> list[Indices]:
     """Each array is (copies, size): the rows of copies whose states may be swapped. Inner ones come first."""
     users = defaultdict(set)
     shapes: dict[int, int] = {}
@@ -35,6 +36,7 @@ def interchangeable(machine: Machine) -> list[Indices]:
             alike[shapes[abs(arg)]].append(abs(arg))
         for rows in alike.values():
             while len(rows) > 1:
+                deadline.check()
                 copies, rows = _copies_of_first(machine, rows, shapes, users)
                 found += [np.array(copies)] if len(copies) > 1 else []
     return found

@@ -1,7 +1,7 @@
 """Assesses a case's `[system]`: its fault tree, FMEA and bow-tie, on the latest fits."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from fleetrisk.trees import BowTie
@@ -51,16 +51,23 @@ def assess_system(case: Case, models: Mapping[str, str], modes: Modes, *, full: 
     return findings
 
 
-def gate_probability(link: GateLink, case: Case, models: Mapping[str, str], modes: Modes) -> float:
-    """A gate's probability, for a TARAM chain."""
+def gate_probability(
+    link: GateLink,
+    case: Case,
+    models: Mapping[str, str],
+    modes: Modes,
+    warn: Callable[[list[str]], None] | None = None,
+) -> float:
+    """A gate's probability, for a TARAM chain. `warn` is given the model's warnings."""
     model = replace(parse_model(models[link.model], link.model, link.gate), effects=())
+    hours = link.mission_hours
+    if hours is None and case.system and case.system.model == link.model:
+        hours = case.system.mission_hours
     with refusing(model.file, model.places):
-        hours = link.mission_hours
-        if hours is None and case.system and case.system.model == link.model:
-            hours = case.system.mission_hours
-        return _mission(model, hours, f'the link to "{link.gate}"', case, modes, SAMPLES)[
-            0
-        ].solution.probability
+        mission, warnings = _mission(model, hours, f'the link to "{link.gate}"', case, modes, SAMPLES)
+    if warn:
+        warn(warnings)
+    return mission.solution.probability
 
 
 def _mission(

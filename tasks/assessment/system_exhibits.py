@@ -14,6 +14,7 @@ NODES_SHOWN = 80
 ROWS_SHOWN = 15
 EFFECTS_SHOWN = 100
 CURVE_POINTS = 9
+CURVE_SAMPLES = 4_096
 MEMBERSHIPS = (0.0, 0.5, 1.0)
 LIMITS = Limits(nodes=600_000, states=50_000, operations=5e8, seconds=30)
 """An exhibit is not worth as long a wait as a figure."""
@@ -104,7 +105,7 @@ def index_curve(mission: Mission, longest: float | None, membership: float = 0.0
     ends = [mission.hours, longest if longest and math.isfinite(longest) else mission.hours]
     rows = []
     for hours in np.linspace(0.9 * min(ends), 1.1 * max(ends), CURVE_POINTS).tolist():
-        top = mission.samples_at(hours)[mission.tree.top]
+        top = mission.samples_at(hours, CURVE_SAMPLES)[mission.tree.top]
         index = bow_tie.safety_index(top, membership)
         likeliest = bow_tie.safety_index(top, 1.0).lower
         rows.append({"hours": hours, "lower": index.lower, "likeliest": likeliest, "upper": index.upper})

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 FIT_SAMPLES = 4_000
 FEWEST_SAMPLES = 256
-SAMPLING_WORK = 2e8
+ENOUGH_SAMPLES = 1_000
+SAMPLING_WORK = 1e8
 SAMPLE_TOLERANCE = 1e-3
 WORTH_A_WARNING = 1e-9
 """The relative gap between two bounds that is more than rounding."""
@@ -49,15 +50,15 @@ class Mission:
             name: event for name, event in self._linked.items() if name in used and len(event.fit.lives) > 1
         }
         self.has_random_mtbf = any(self.tree.events[name].mtbf_cv for name in used)
-        self.wanted_samples = samples if self.has_random_mtbf else FIT_SAMPLES
+        wanted = samples if self.has_random_mtbf else FIT_SAMPLES
         affordable = int(SAMPLING_WORK / max(self.solver.work_per_sample, 1))
-        self.sample_count = min(self.wanted_samples, max(affordable, FEWEST_SAMPLES))
-        self._drawn = drawn_lives(self.tree, self.tree.events, self.sample_count)
+        self.sample_count = min(wanted, max(affordable, FEWEST_SAMPLES))
+        self._drawn = cache(partial(drawn_lives, self.tree, self.tree.events))
         self.solution = self._solve(self.solver)
 
     def _solve(self, solver: Solver) -> Solution:
         if self.has_random_mtbf:
-            return solver.solve(self.hours, self._drawn, SAMPLE_TOLERANCE)
+            return solver.solve(self.hours, self._drawn(self.sample_count), SAMPLE_TOLERANCE)
         return solver.solve(self.hours)
 
     @property
@@ -73,15 +74,16 @@ class Mission:
         """Equally likely probabilities of the top event and the effects' gates, with all uncertainty."""
         return self.samples_at(self.hours or 0.0) if self._uncertain else self._by_name(self.solution)
 
-    def samples_at(self, hours: float) -> dict[str, Floats]:
+    def samples_at(self, hours: float, most: int | None = None) -> dict[str, Floats]:
+        count = min(self.sample_count, most or self.sample_count)
         lives = {name: event.life(hours) for name, event in self._linked.items()}
         if self._rests_on_one_fit:
             lives |= {name: event.scenarios(hours) for name, event in self._uncertain.items()}
             solved = self._by_name(self.solver.solve(hours, lives, SAMPLE_TOLERANCE))
             plausible = next(iter(self._uncertain.values())).fit.lives
             return {name: plausible.draws(np.resize(each, len(plausible))) for name, each in solved.items()}
-        lives |= {name: event.draws(hours, self.sample_count) for name, event in self._uncertain.items()}
-        return self._by_name(self.solver.solve(hours, lives | self._drawn, SAMPLE_TOLERANCE))
+        lives |= {name: event.draws(hours, count) for name, event in self._uncertain.items()}
+        return self._by_name(self.solver.solve(hours, lives | self._drawn(count), SAMPLE_TOLERANCE))
 
     def _by_name(self, solution: Solution) -> dict[str, Floats]:
         return {self.tree.top: solution.samples, **solution.gates}
@@ -97,7 +99,7 @@ class Mission:
         solved = {}
         if others:
             solver = Solver(self.tree, others, limits)
-            lives = drawn_lives(self.tree, self.tree.events, self.sample_count)
+            lives = self._drawn(self.sample_count)
             solved = solver.solve(self.hours, lives, SAMPLE_TOLERANCE if lives else 1e-6).gates
         return {
             name: float(solved[name].mean()) if name in solved else self.probabilities[name] for name in names
@@ -154,9 +156,6 @@ class Mission:
             )
         if not top:
             warnings.append(f"{file}: the top event cannot happen in this model. Check that this is meant.")
-        if self.is_uncertain and not self._rests_on_one_fit and self.sample_count < self.wanted_samples:
-            warnings.append(
-                f"{file} is large, so its uncertainty rests on {self.sample_count:,} samples, "
-                f"not {self.wanted_samples:,}."
-            )
+        if self.is_uncertain and not self._rests_on_one_fit and self.sample_count < ENOUGH_SAMPLES:
+            warnings.append(f"{file} is large, so its uncertainty rests on only {self.sample_count} samples.")
         return warnings

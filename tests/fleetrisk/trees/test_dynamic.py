@@ -204,6 +204,12 @@ def test_importance_in_a_chain_is_conditional_on_failing_within_the_mission():
         assert (row.birnbaum, row.risk_reduction) == (exactly(failed(1) / 2), math.inf)
 
 
+def test_a_chain_of_5000_pands_is_refused():
+    gates = {f"g{n}": Gate("pand", [f"g{n - 1}", f"e{n}"]) for n in range(1, 5001)}
+    with pytest.raises(TooLargeError, match="100 dynamic modules"):
+        Solver(FaultTree("g5000", gates, rated(g0=1, **{f"e{n}": 1 for n in range(1, 5001)})))
+
+
 def test_a_chain_past_the_state_limit_is_refused():
     events = rated(0.5, spare=1, **{f"e{n}": 1 + n for n in range(14)})
     gates = {f"g{n}": Gate("spare", [f"e{n}", "spare"]) for n in range(14)}

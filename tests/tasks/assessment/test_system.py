@@ -144,3 +144,10 @@ def test_a_conditional_probability_comes_from_a_gate():
     assert gate_probability(link, case, models, fits) == pytest.approx(2.379824e-7, rel=1e-6, abs=0)
     with pytest.raises(InputError, match='no gate is named "G22"'):
         gate_probability(link.model_copy(update={"gate": "G22"}), case, models, fits)
+
+
+def test_a_gate_that_cannot_fail_is_warned_of():
+    case, models, fits = linked('and = ["a", "b"]', b="house = false")
+    warnings, link = [], GateLink(model="m.toml", gate="top", mission_hours=3)
+    assert gate_probability(link, case, models, fits, warnings.extend) == 0
+    assert "cannot happen" in warnings[0]
