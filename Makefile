@@ -1,22 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/installed
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode
 
-.PHONY: demo test lint install pins
+.PHONY: demo test lint bench install browser pins
 
-demo: $(INSTALLED)
+demo: install
 	$(BIN)/fleetrisk demo
 
-test: lint
-	$(BIN)/pytest -n 2
+test: lint .venv/duckdb-1 browser
+	$(BIN)/pytest -n 2 --dist loadfile
 
-lint: $(INSTALLED)
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-install: $(INSTALLED)
+# The peers are no dependency of the product, so they get an environment of their own.
+bench: .venv-bench/installed
+	.venv-bench/bin/python -m benchmarks.table
+
+install: .venv/installed
+
+# The report's browser test skips where Chromium cannot be had.
+browser:
+	@command -v chromium || command -v chromium-browser || command -v google-chrome \
+		|| (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq chromium) >/dev/null \
+		|| echo "Install Chromium to run the browser test."
 
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
@@ -26,7 +36,16 @@ $(BIN)/uv:
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
 
-$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/uv
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt \
-		--editable ".[dask,test]"
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --python $(BIN)/python --constraint constraints.txt --editable ".[dask,test]"
+	touch $@
+
+# An older client, which must be able to open the published copy.
+.venv/duckdb-1: | $(BIN)/uv
+	$(INSTALL) --python $(BIN)/python --target $@ --only-binary :all: --resolution lowest-direct \
+		"duckdb>=1.1.3,<2" "pytz>=2024.1"
+
+.venv-bench/installed: pyproject.toml constraints.txt | $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-bench
+	$(INSTALL) --python .venv-bench/bin/python --editable ".[dask]" psutil surpyval lifelines
 	touch $@

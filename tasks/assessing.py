@@ -17,7 +17,8 @@ def gather_jobs(run: Run) -> list[CaseJob]:
 
 
 def assess_jobs(jobs: Sequence[CaseJob]) -> list[CaseResult]:
-    progress, results = Progress(), []
+    progress = Progress()
+    results: list[CaseResult] = []
     for job in jobs:
         progress.tell(f"Assessing case {len(results) + 1} of {len(jobs)}")
         results.append(assess(job))

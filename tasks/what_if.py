@@ -17,6 +17,8 @@ from warehouse.published import open_published
 from warehouse.writer import connect
 
 _LISTS_OF_TABLES = ("modes", "plans", "outcomes")
+# Of these, a case may give only one, so setting one removes the other.
+_STANDS_IN_FOR = {"shape": "material", "material": "shape", "severity": "outcomes", "outcomes": "severity"}
 
 
 def what_if(workspace: Workspace, case_id: str, as_of: date, changes: Sequence[str]) -> CaseResult:
@@ -57,7 +59,9 @@ def _set(table: Any, path: list[str], value: Any, key: str) -> None:
         )
     if not rest:
         table.pop(name, None)
-        table |= {} if value is None else {name: value}
+        if value is not None:
+            table.pop(_STANDS_IN_FOR.get(name), None)
+            table[name] = value
     elif name in _LISTS_OF_TABLES and isinstance(table.setdefault(name, []), list):
         item, rest = _item(table[name], name, rest, key)
         _set(item, rest, value, key)

@@ -71,3 +71,10 @@ def space(prefect_server, tmp_path):
     from tests.support import Space
 
     return Space(tmp_path / "workspace")
+
+
+@pytest.fixture
+def store(tmp_path):
+    from tests.store import Store
+
+    return Store(tmp_path)

@@ -12,7 +12,7 @@ from warehouse.sql import scalar
 class _Kind:
     key: tuple[str, ...]
     derived: dict[str, str]
-    """The SQL for each `*_key` column, from a staged row."""
+    """The SQL for each further column, from a staged row."""
 
 
 def _optional(name: str) -> str:
@@ -35,6 +35,7 @@ KINDS = {
         {
             "unit_key": f"coalesce({id_key('unit_id')}, ' ' || {id_key('serial')})",
             "report_key": id_key("report_id"),
+            "withdrawn_as_filed": "withdrawn",
         },
     ),
     "inspections": _WORK,
@@ -63,6 +64,8 @@ def store_staged(connection: DuckDBPyConnection, kind: str, load_id: int) -> int
             INSERT INTO store.{kind} BY NAME SELECT arriving.*, {load_id} AS load_id, false AS is_current
             FROM arriving SEMI JOIN (FROM earlier WHERE stands) USING ({_key(kind)})
         """)
+    if kind == "defects":
+        _withdraw_superseded(connection)
     if kind == "utilisation":
         _note_flown_units(connection, f"load_id = {load_id}")
     connection.execute(f"DROP VIEW arriving; DROP TABLE earlier; DROP TABLE staged_{kind}")
@@ -110,6 +113,7 @@ def choose_current_versions(connection: DuckDBPyConnection, load_id: int | None 
         connection.execute(f"UPDATE store.{kind} SET is_current = NOT is_current WHERE {is_flipped}")
     connection.execute("DROP TABLE flipped; DELETE FROM store.flown_units")
     _note_flown_units(connection, "is_current")
+    _withdraw_superseded(connection)
 
 
 def _key(kind: str) -> str:
@@ -118,7 +122,7 @@ def _key(kind: str) -> str:
 
 def _find_earlier_versions(connection: DuckDBPyConnection, kind: str) -> None:
     """Makes `earlier`: the current version of each arriving record, and whether it stands."""
-    values = [name for name in connection.table(f"staged_{kind}").columns if name != "line"]
+    values = [name for name in connection.table("arriving").columns if name not in ("line", "withdrawn")]
     stands = " AND ".join(f"stored.{name} IS NOT DISTINCT FROM arriving.{name}" for name in values)
     if kind == "defects":
         stands = f"""({stands}) OR coalesce(arriving.submitted < (
@@ -135,6 +139,16 @@ def _find_earlier_versions(connection: DuckDBPyConnection, kind: str) -> None:
         FROM store.{kind} AS stored JOIN arriving USING ({_key(kind)})
         WHERE stored.is_current {f"AND stored.date >= DATE '{first_date}'" if first_date else ""}
     """)
+
+
+def _withdraw_superseded(connection: DuckDBPyConnection) -> None:
+    """The original and its supplemental report may come in different files, in either order."""
+    is_stale = f"""is_current AND withdrawn <> (withdrawn_as_filed OR EXISTS (
+        FROM store.defects AS later WHERE later.is_current AND {id_key("later.supersedes")} = defects.report_key
+            AND later.report_key <> defects.report_key
+    ))"""
+    _note_changes(connection, "defects", f"store.defects WHERE {is_stale}")
+    connection.execute(f"UPDATE store.defects SET withdrawn = NOT withdrawn WHERE {is_stale}")
 
 
 def _note_changes(connection: DuckDBPyConnection, kind: str, source: str) -> None:

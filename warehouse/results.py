@@ -27,7 +27,10 @@ def keep_texts(connection: DuckDBPyConnection, texts: Mapping[str, str]) -> None
 
 
 def latest_dates(connection: DuckDBPyConnection) -> dict[str, date]:
-    return dict(connection.execute("SELECT case_id, as_of FROM store.latest").fetchall())
+    """A case that has only ever failed has no date to defend against an earlier one."""
+    was_good = "case_id IN (SELECT case_id FROM store.assessments WHERE error IS NULL)"
+    query = f"SELECT case_id, if({was_good}, as_of, ?) FROM store.latest"
+    return dict(connection.execute(query, [date.min]).fetchall())
 
 
 def make_latest(connection: DuckDBPyConnection, run_id: int, as_of: date, case_ids: Sequence[str]) -> None:

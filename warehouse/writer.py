@@ -14,7 +14,9 @@ from warehouse.schema import upgrade
 from warehouse.sql import NO_DOWNLOADS
 
 # DuckDB 1.x clients cannot open a file in the default 2.0 format.
-_CONFIG = NO_DOWNLOADS | {"storage_compatibility_version": "v1.0.0"}
+_FORMAT = {"storage_compatibility_version": "v1.0.0"}
+# Past this, DuckDB spills to disk, so that memory does not grow with a file. Each thread needs its share.
+_LIMITS = {"memory_limit": "500MB", "threads": min(os.cpu_count() or 1, 4)}
 
 
 @contextmanager
@@ -35,7 +37,7 @@ def writers_turn(state: Path, on_wait: Callable[[], None]) -> Iterator[None]:
 
 def connect(database: Path | str) -> DuckDBPyConnection:
     """Opens a warehouse for writing, creating or upgrading it."""
-    connection = duckdb.connect(database, config=_CONFIG)
+    connection = duckdb.connect(database, config=NO_DOWNLOADS | _FORMAT | _LIMITS)
     try:
         connection.execute("SET enable_progress_bar = false")
         upgrade(connection)

@@ -93,12 +93,11 @@ class AgeBook:
                 is_stale = np.isin(unit_of(stamps), traced.units) & (
                     day_of(stamps) >= day_number(traced.since)
                 )
-                knots = trace.knots.thinned(stamp(events["unit"], events["day"]))
+                knots = traced.worth_storing(clock, stamp(events["unit"], events["day"]))
                 retraced = set(traced.units.tolist())
                 self.clocks[clock] = ClockAges(
                     Knots.merged([stored.knots[~is_stale], knots]),
-                    [r for r in stored.set_aside if unit_of(np.int64(r.stamp)) not in retraced]
-                    + trace.set_aside,
+                    [r for r in stored.set_aside if r.unit not in retraced] + trace.set_aside,
                     np.union1d(stored.overlapping, unit_of(trace.overlaps)),
                 )
 

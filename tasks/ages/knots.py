@@ -63,6 +63,10 @@ class SetAside:
     value: float
     reason: str
 
+    @property
+    def unit(self) -> int:
+        return int(unit_of(np.array(self.stamp)))
+
 
 @dataclass(frozen=True)
 class Trace:

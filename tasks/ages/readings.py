@@ -54,7 +54,7 @@ def distinct_readings(
 
 def doubts(readings: Readings, flown: FlownAround, clock: str) -> dict[int, str]:
     """The reason for setting each doubtful reading aside, by its index."""
-    reasons = {}
+    reasons: dict[int, str] = {}
     # Only up to the unit's first reading: after it, readings are checked against each other.
     first = np.flatnonzero(starts(unit_of(readings.stamps)))
     flown_at_first = np.repeat(flown.before[first], np.diff(first, append=len(readings.stamps)))

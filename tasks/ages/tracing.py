@@ -29,6 +29,11 @@ class Traced:
     since: date
     clocks: dict[str, Trace]
 
+    def worth_storing(self, clock: str, events: Integers) -> Knots:
+        # The earlier knots that the trace began from show whether the first new one follows a gap.
+        knots = self.clocks[clock].knots.thinned(events)
+        return knots[day_of(knots.stamps) >= day_number(self.since)]
+
 
 def trace_units(
     connection: DuckDBPyConnection,
@@ -50,10 +55,10 @@ def trace_units(
         with store.choosing(connection, unit_ids, settled):
             clocks = _trace_chosen(connection, since, min(until, wanted_until))
         for each in clocks.values():
-            set_aside = np.array([reading.stamp for reading in each.set_aside], np.int64)
-            doubtful = np.union1d(doubtful, unit_of(np.concatenate([set_aside, each.late_readings])))
+            set_aside = np.array([reading.unit for reading in each.set_aside], np.int64)
+            doubtful = np.union1d(doubtful, np.union1d(set_aside, unit_of(each.late_readings)))
         settled = np.setdiff1d(units, doubtful)
-        yield Traced(settled, since, {clock: _only(each, settled, since) for clock, each in clocks.items()})
+        yield Traced(settled, since, {clock: _only(each, settled) for clock, each in clocks.items()})
         units = np.sort(doubtful)
     for start in range(0, len(units), _UNITS_AT_ONCE):
         some = units[start : start + _UNITS_AT_ONCE]
@@ -101,9 +106,6 @@ def _continuing(earlier: Knots, flown: Flown, readings: list[Any]) -> tuple[Flow
     return flown, [np.concatenate(pair) for pair in zip(stand_ins, readings, strict=True)]
 
 
-def _only(whole: Trace, units: Integers, since: date) -> Trace:
-    def wanted(stamps: Integers) -> NDArray[np.bool_]:
-        return np.isin(unit_of(stamps), units) & (day_of(stamps) >= day_number(since))
-
-    knots = whole.knots[wanted(whole.knots.stamps)]
-    return Trace(knots, [], whole.overlaps[wanted(whole.overlaps)], whole.late_readings[:0])
+def _only(whole: Trace, units: Integers) -> Trace:
+    knots = whole.knots[np.isin(unit_of(whole.knots.stamps), units)]
+    return Trace(knots, [], whole.overlaps[np.isin(unit_of(whole.overlaps), units)], whole.late_readings[:0])

@@ -1,6 +1,6 @@
 """Keeping the stored fleet and ages up to date, at the cost of what changed."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from warehouse.fleet import resolve_units
 from warehouse.sql import column, insert_columns, scalar, transaction
 
 # Units whose changes go further back are traced whole, a few at a time.
-_RECENT_DAYS = np.timedelta64(62, "D")
+_RECENT = timedelta(days=62)
 
 
 def update_ages(connection: DuckDBPyConnection) -> None:
@@ -45,7 +45,7 @@ def _recent_from(connection: DuckDBPyConnection) -> np.datetime64:
         connection,
         "SELECT quantile_disc(last, 0.5) FROM (SELECT max(date) AS last FROM store.ages GROUP BY unit_id)",
     )
-    return np.datetime64(usual or date.max) - _RECENT_DAYS
+    return np.datetime64(max(usual or date.max, date.min + _RECENT) - _RECENT)
 
 
 def _store(connection: DuckDBPyConnection, unit_ids: NDArray[Any], traced: Traced, events: Integers) -> None:
@@ -56,7 +56,7 @@ def _store(connection: DuckDBPyConnection, unit_ids: NDArray[Any], traced: Trace
 
     store.forget_ages(connection, unit_ids[traced.units].tolist(), traced.since)
     for clock, trace in traced.clocks.items():
-        knots = trace.knots.thinned(events)
+        knots = traced.worth_storing(clock, events)
         read_on = np.where(np.isnan(knots.reading), np.datetime64("NaT", "D"), dates_of(knots.read_day))
         add("ages", clock, knots.stamps, age=knots.age, reading=knots.reading, read_on=read_on)
         add(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from fnmatch import translate
 from functools import cached_property
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ def column_key(name: str) -> str:
 
 def matcher(column: str, patterns: Sequence[str]) -> Callable[[str], bool]:
     def plain(text: str) -> str:
-        text = " ".join(text.casefold().split())
+        text = " ".join(normalize("NFKC", text).casefold().split())
         if column_key(column) == "ata":
             return ata_code(text) or re.sub(r"[-. ]", "", text)
         return text

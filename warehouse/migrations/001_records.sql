@@ -26,12 +26,13 @@ CREATE TABLE store.utilisation (
     hours DOUBLE, cycles DOUBLE, total_hours DOUBLE, total_cycles DOUBLE, attributes VARCHAR
 );
 
+-- A report is `withdrawn` if its file says so, or if a current supplemental report supersedes it.
 CREATE TABLE store.defects (
     load_id INTEGER NOT NULL, line BIGINT, is_current BOOLEAN NOT NULL, unit_key VARCHAR, report_key VARCHAR,
     report_id VARCHAR, unit_id VARCHAR, date DATE, ata VARCHAR, mode VARCHAR, part VARCHAR,
     part_number VARCHAR, condition VARCHAR, description VARCHAR, hazard_level INTEGER,
     total_hours DOUBLE, total_cycles DOUBLE, withdrawn BOOLEAN, model VARCHAR, serial VARCHAR,
-    operator VARCHAR, submitted TIMESTAMP, attributes VARCHAR
+    operator VARCHAR, submitted TIMESTAMP, supersedes VARCHAR, withdrawn_as_filed BOOLEAN, attributes VARCHAR
 );
 
 CREATE TABLE store.inspections (
