@@ -7,7 +7,10 @@ FIXED = (
     CASE.replace('fit = "weibayes", shape = 2', 'fit = "fixed", rate = 2e-4')
     + "[guidelines]\nfleet_risk = 9\n"
 )
-EVENTS = "SELECT change, flag_events.level FROM flag_events JOIN flags USING (flag_id) WHERE metric = 'individual_risk' ORDER BY event_id"
+EVENTS = """
+    SELECT change, flag_events.level FROM flag_events JOIN flags USING (flag_id)
+    WHERE metric = 'individual_risk' ORDER BY event_id
+"""
 
 
 def at(space, non_detection, as_of="2025-06-30"):

@@ -21,8 +21,8 @@ def test_every_view_and_column_has_a_comment():
         views = connection.execute(
             "SELECT view_name, comment FROM duckdb_views() WHERE NOT internal"
         ).fetchall()
-        bare = "SELECT column_name FROM duckdb_columns() WHERE schema_name = 'main' AND NOT internal AND comment IS NULL"
-        assert column(connection, bare) == []
+        bare = "SELECT column_name FROM duckdb_columns() WHERE schema_name = 'main' AND comment IS NULL"
+        assert column(connection, f"{bare} AND NOT internal") == []
     declared = sum(
         path.read_text("utf-8").count("CREATE VIEW")
         for path in schema.migrations()[0].parents[1].glob("views/*.sql")
