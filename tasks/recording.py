@@ -10,7 +10,7 @@ from tasks.assessment.evaluate import in_force
 from tasks.cases import CaseSource, case_file, case_ids
 from tasks.data_health import data_warnings
 from tasks.flags import FlagMove, move_flags
-from tasks.history.explaining import store_explanations
+from tasks.history.explaining import Earlier, store_explanations
 from tasks.notices.queueing import queue_notices
 from tasks.result_rows import store_history, store_latest
 from tasks.run import Run, RunSummary
@@ -26,7 +26,10 @@ log = logging.getLogger("fleetrisk")
 _REMOVED = "The case file was removed."
 
 
-def record_results(run: Run, jobs: Sequence[CaseJob], results: Sequence[CaseResult]) -> RunSummary:
+def record_results(
+    run: Run, jobs: Sequence[CaseJob], results: Sequence[CaseResult], earlier: Earlier | None = None
+) -> RunSummary:
+    """`earlier` lets a backfill explain each of its dates against the one before."""
     connection = run.connection
     with transaction(connection):
         dates, flags = store.latest_dates(connection), open_flags(connection)
@@ -35,7 +38,7 @@ def record_results(run: Run, jobs: Sequence[CaseJob], results: Sequence[CaseResu
         results = [*results, *orphaned]
         latest = [result for result in results if dates.get(result.source.case_id, run.as_of) <= run.as_of]
         store_history(connection, run.run_id, results)
-        store_explanations(run, jobs, latest)
+        store_explanations(run, jobs, results, latest, earlier or {})
         store.retire_cases(connection, retired)
         store.make_latest(connection, run.run_id, run.as_of, [result.source.case_id for result in latest])
         store_latest(connection, run.run_id, latest)
@@ -44,21 +47,21 @@ def record_results(run: Run, jobs: Sequence[CaseJob], results: Sequence[CaseResu
             connection, {name: [m.name for m in case.modes] for name, case in cases.items() if case}
         )
 
-        events = [
-            FlagEvent(flag, "cleared", None, None, note=_REMOVED) for name in retired for flag in flags[name]
-        ]
         if run.cause != "backfill":
+            gone = [flag for name in retired for flag in flags[name]]
+            events = [FlagEvent(flag, "cleared", None, None, note=_REMOVED) for flag in gone]
             events += _flag(run, [result for result in latest if not result.error], flags)
             _tell_of_past_dates(run, [name for name in cases if dates.get(name, run.as_of) > run.as_of])
-        record_events(connection, run.run_id, run.as_of, events)
-        queue_notices(run, latest, events)
+            record_events(connection, run.run_id, run.as_of, events)
+            queue_notices(run, latest, events)
 
         refused = "SELECT file FROM store.loads WHERE run_id = ? AND status = 'rejected' ORDER BY load_id"
         levels = unchanged | {result.source.case_id: result.level for result in results}
         summary = RunSummary(run.run_id, run.as_of, levels, column(connection, refused, run.run_id))
         finish_run(connection, run.run_id, "succeeded" if summary.is_whole else "partial", data_warnings(run))
     for result in results:
-        if result.error:
+        # A backfill tells of a failing case once, for all its dates.
+        if result.error and run.cause != "backfill":
             log.error("%s", result.error)
     return summary
 

@@ -20,13 +20,14 @@ HISTORY_TABLES = (
     "sensitivities",
     "plans",
     "solved_plans",
+    "look_ahead",
 )
 
 
 def store_history(connection: DuckDBPyConnection, run_id: int, results: Sequence[CaseResult]) -> None:
     """The rows that are kept for every run, with the inputs that a replay needs."""
     texts = [text for result in results for text in (result.source.text, *result.source.models.values())]
-    store.keep_texts(connection, {_digest(text): text for text in texts if text is not None})
+    store.keep_texts(connection, {digest_of(text): text for text in texts if text is not None})
     insert(connection, "assessments", [{"run_id": run_id} | _assessment(result) for result in results])
     for table in (*HISTORY_TABLES, "forecasts"):
         insert(connection, table, _rows(run_id, results, table))
@@ -75,11 +76,11 @@ def _assessment(result: CaseResult) -> Row:
         "warnings": findings.warnings,
         "advice": findings.advice,
         "guidelines": json.dumps(findings.guidelines),
-        "case_sha256": None if source.text is None else _digest(source.text),
+        "case_sha256": None if source.text is None else digest_of(source.text),
         "model_names": list(source.models),
-        "model_sha256s": [_digest(text) for text in source.models.values()],
+        "model_sha256s": [digest_of(text) for text in source.models.values()],
     }
 
 
-def _digest(text: str) -> str:
+def digest_of(text: str) -> str:
     return sha256(text.encode()).hexdigest()

@@ -34,6 +34,8 @@ def make_empty(folder: Path) -> list[Path]:
 
 def make_demo(folder: Path) -> Workspace:
     """An earlier demo in the folder is left as it stands, to be run again."""
+    from tasks.history.illustrating import write_history
+
     workspace = Workspace(folder.resolve())
     mark = workspace.state / "demo"
     if mark.exists():
@@ -47,6 +49,7 @@ def make_demo(folder: Path) -> Workspace:
         shutil.copytree(cases, workspace.cases, dirs_exist_ok=True, copy_function=shutil.copyfile)
         for records in sorted(cases.parent.glob("inbox/*")):
             shutil.copyfile(records, workspace.inbox / f"{cases.parent.name}-{records.name}")
+        write_history(cases.parent, workspace.inbox, DEMO_DATE)
     workspace.state.mkdir(exist_ok=True)
     mark.touch()
     return workspace

@@ -11,17 +11,25 @@ def demo(
     folder: Annotated[Path, typer.Argument(metavar="DIR", file_okay=False)] = Path("fleetrisk-demo"),
     output_format: FormatOption = Format.table,
 ) -> None:
-    """Make a workspace with the published examples, run it and show the flags."""
+    """Make a workspace with the published examples and a made-up year before them, run it and show the flags."""
     from cli.running import prefect_for
     from cli.standing import show_standing
+    from tasks.history.illustrating import month_ends_before
     from tasks.starting import DEMO_DATE, make_demo
 
     space = make_demo(folder)
     with prefect_for(space):
         from flows.assess_workspace import assess_workspace
+        from flows.backfill import backfill
 
+        if not space.published.exists():
+            earlier = month_ends_before(DEMO_DATE)
+            backfill(str(space.root), earlier[0], earlier[-1], report=False)
         summary = assess_workspace(str(space.root), as_of=DEMO_DATE)
     show_standing(space, output_format)
     tell(f"Try: fleetrisk sql -w {folder} \"FROM current_risk WHERE level <> 'acceptable'\"")
+    tell(f"And: fleetrisk explain -w {folder} fuselage-crack --since {DEMO_DATE.year}-01-01")
+    tell(f"The figures as of {DEMO_DATE} are the published examples'. The year before it is illustrative.")
+    tell(f"The report is {space.report / 'index.html'}", "bold")
     if not summary.is_whole:
         raise typer.Exit(1)

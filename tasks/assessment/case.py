@@ -8,6 +8,7 @@ from math import isnan
 from schemas.errors import InputError
 from tasks.assessment import sensitivity
 from tasks.assessment.evaluate import evaluate, level_of
+from tasks.assessment.look_ahead import look_ahead
 from tasks.assessment.results import Findings
 from tasks.cases import CaseSource
 from tasks.evidence.facts import CaseFacts, gather_facts
@@ -77,6 +78,7 @@ def _assess(job: CaseJob) -> CaseResult:
         findings.add(sensitivity.to_inspection_credit(case, models, facts, findings))
         findings.add(sensitivity.to_shape(case, models, facts, evidence, fits, findings))
         findings.warnings = list(dict.fromkeys([*facts.warnings, *findings.warnings]))
+    findings.look_ahead.append(look_ahead(case, models, facts, evidence, fits, findings))
     reports = frozenset((own.mode, report_id) for own in evidence for report_id in own.report_ids)
     return CaseResult(job.source, level_of(case, findings), findings, reports)
 

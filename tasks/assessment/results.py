@@ -1,6 +1,7 @@
 """What an assessment gives. Each row type's fields are the columns that the warehouse stores."""
 
 from dataclasses import dataclass, field, fields
+from datetime import date
 from typing import Any
 
 from tasks.evidence.model import Floats
@@ -124,6 +125,18 @@ class Sensitivity:
     level: str | None
 
 
+@dataclass(frozen=True)
+class LookAhead:
+    """What would raise a case's level. Each half is None where nothing was found to."""
+
+    findings_to_rise: int | None
+    findings_mode: str | None
+    findings_level: str | None
+    rises_on: date | None
+    rises_to: str | None
+    note: str
+
+
 @dataclass
 class Findings:
     """The rows that one step of an assessment adds to a case's result."""
@@ -138,6 +151,7 @@ class Findings:
     solved_plans: list[SolvedPlan] = field(default_factory=list)
     overdue_units: list[OverdueUnit] = field(default_factory=list)
     sensitivities: list[Sensitivity] = field(default_factory=list)
+    look_ahead: list[LookAhead] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     advice: list[str] = field(default_factory=list)
     """What to do about the case, in a sentence or two each."""
