@@ -7,6 +7,7 @@ from rich.text import Text
 
 from cli.options import Format
 from cli.output import print_rows, print_table, printable, say, warn
+from tasks.catching_up import currency_warnings
 from tasks.wording import against_guideline, figure_name
 from tasks.workspace import Workspace
 from warehouse.published import open_published
@@ -37,7 +38,7 @@ def show_standing(workspace: Workspace, output_format: Format, only: Collection[
     """Prints the cases, and returns them."""
     with open_published(workspace.published) as connection:
         cases = [case for case in case_standings(connection) if not only or case["case_id"] in only]
-        good, newest = last_run(connection, finished=True), last_run(connection)
+        good, doubts = last_run(connection, finished=True), currency_warnings(workspace, connection)
     if output_format is Format.table:
         for case in cases:
             _show_case(case)
@@ -45,10 +46,8 @@ def show_standing(workspace: Workspace, output_format: Format, only: Collection[
             say(f"Last good run: {good['run_id']}, finished {good['finished_at']:%Y-%m-%d %H:%M} UTC.", "dim")
     else:
         print_rows(_COLUMNS, [[case[name] for name in _COLUMNS] for case in cases], output_format)
-    for warning in good["warnings"] if good else ():
+    for warning in [*(good["warnings"] if good else ()), *doubts]:
         warn(warning)
-    if newest and newest != good:
-        warn(f"Run {newest['run_id']} failed, so these results may be out of date: {newest['error']}")
     return cases
 
 

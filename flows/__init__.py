@@ -10,6 +10,6 @@ os.environ.update(
     PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS="false",
     PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT="false",
 )
-# The first start makes Prefect's database, which takes longer than the default allows.
+# For a flow called from Python: the first start makes Prefect's database, which takes longer than the default allows.
 os.environ.setdefault("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", "300")
 os.environ.setdefault("PREFECT_LOGGING_EXTRA_LOGGERS", "fleetrisk")

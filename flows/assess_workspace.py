@@ -1,5 +1,6 @@
 """The one flow: read, validate, store, refit, assess, flag, publish. Running it again changes nothing."""
 
+import logging
 from datetime import date
 from pathlib import Path
 from typing import Literal
@@ -8,21 +9,26 @@ from prefect import flow
 
 from flows.scale_out import assessor
 from flows.steps import step
+from flows.summary import show_summary
 from tasks.ages.upkeep import update_ages
 from tasks.assessing import gather_jobs
 from tasks.cases import require_cases
-from tasks.inbox import shown_name, waiting_files
+from tasks.inbox import shown_name
 from tasks.intake import take_in
+from tasks.notices.failures import failure_told
+from tasks.notices.staleness import tell_of_stale_data
 from tasks.recording import record_results
-from tasks.report.writing import write_report
-from tasks.run import RunSummary, date_to_assess, running
+from tasks.run import Run, RunSummary, date_to_assess, running
+from tasks.settling import settled_files
 from tasks.unchanged import changed_jobs
 from tasks.uncovered.ranking import rank_uncovered
 from tasks.workspace import Workspace
-from tasks.writing import writing
+from tasks.writing import turn_at, writing
+
+log = logging.getLogger("fleetrisk")
 
 
-@flow(name="fleetrisk", persist_result=False)
+@flow(name="fleetrisk", flow_run_name="{cause} run", persist_result=False)
 def assess_workspace(
     workspace: str,
     files: list[str] | None = None,
@@ -32,21 +38,33 @@ def assess_workspace(
 ) -> RunSummary:
     """Takes in the inbox and `files`, then assesses `cases` (by default all) as of a date (by default today)."""
     space = Workspace.at(workspace)
-    settings = space.settings()
-    require_cases(space, cases or ())
-    with (
-        writing(space) as connection,
-        running(space, settings, connection, date_to_assess(as_of, settings), cause, cases or ()) as run,
-    ):
-        for path in waiting_files(space):
-            step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=True)
-        for path in map(Path, files or ()):
-            step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=False)
-        step("Update ages", update_ages, connection)
-        jobs = step("Gather evidence", gather_jobs, run)
-        with assessor(settings) as assess:
-            results = step("Refit and assess", assess, changed_jobs(run, jobs))
-        step("Rank the issues that no case covers", rank_uncovered, run, jobs)
-        summary = step("Store results and move flags", record_results, run, jobs, results)
-    step("Write the report", write_report, space)
+    with failure_told(space), turn_at(space):
+        # Settings and the date are read in the turn, since the wait for it may be long.
+        settings = space.settings()
+        day = date_to_assess(as_of, settings)
+        require_cases(space, cases or ())
+        with (
+            writing(space, step) as connection,
+            running(space, settings, connection, day, cause, cases or ()) as run,
+        ):
+            summary = _assess(run, [Path(file) for file in files or ()])
+    step("Summarise", show_summary, space, summary, cause)
+    return summary
+
+
+def _assess(run: Run, files: list[Path]) -> RunSummary:
+    settled, held = settled_files(run.workspace, by_hand=run.cause == "manual")
+    for path in held:
+        log.warning("%s is still being written, and is left for a later run.", shown_name(path))
+    for path in settled:
+        step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=True)
+    for path in files:
+        step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=False)
+    step("Update ages", update_ages, run.connection)
+    jobs = step("Gather evidence", gather_jobs, run)
+    with assessor(run.settings) as assess:
+        results = step("Refit and assess", assess, changed_jobs(run, jobs))
+    step("Rank the issues that no case covers", rank_uncovered, run, jobs)
+    summary = step("Store results and move flags", record_results, run, jobs, results)
+    step("Look for stale data", tell_of_stale_data, run, jobs, held)
     return summary

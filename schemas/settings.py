@@ -2,9 +2,10 @@
 
 from datetime import date, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
+from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
 from schemas.errors import nearest
@@ -23,6 +24,38 @@ class Settings(Table):
 
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.timezone) if self.timezone else None).date()
+
+    @field_validator("schedule")
+    @classmethod
+    def _is_cron(cls, given: str) -> str:
+        fields = given.split()
+        try:
+            if len(fields) != 5:
+                raise CronSimError("it must have five fields")
+            next(CronSim(given, datetime.now()))
+        except (CronSimError, StopIteration) as error:
+            raise ValueError(
+                f'"{given}" is no cron schedule ({str(error).lower() or "it never comes"}). '
+                'Give minute, hour, day, month and weekday, such as "0 2 * * *" for 02:00 every night.'
+            ) from None
+        return " ".join(fields)
+
+    @field_validator("notify", mode="before")
+    @classmethod
+    def _urls(cls, given: Any) -> Any:
+        # pydantic's own message would quote the secrets in them.
+        urls = [given] if isinstance(given, str) else given
+        if not (isinstance(urls, list) and all(isinstance(url, str) for url in urls)):
+            raise ValueError('must be a list of Apprise URLs in quotes, such as ["json://localhost:8000"].')
+        return urls
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _holds_no_setting(cls, given: Any) -> Any:
+        for key, value in given.items() if isinstance(given, dict) else ():
+            if key in cls.model_fields and not (isinstance(value, str) and value.isidentifier()):
+                raise ValueError(f'"{key}" is a setting. Move it above the line [columns].')
+        return given
 
     @field_validator("timezone")
     @classmethod

@@ -12,7 +12,9 @@ from fleetrisk import __version__
 from schemas.errors import UsageError
 from schemas.settings import Settings
 from tasks.workspace import Workspace
+from tasks.writing import reason_of
 from warehouse.runs import finish_run, start_run
+from warehouse.sql import scalar
 
 
 @dataclass(frozen=True)
@@ -65,5 +67,7 @@ def running(
         yield Run(workspace, settings, connection, run_id, as_of, cause, only_cases)
     except BaseException as error:
         with suppress(duckdb.Error):
-            finish_run(connection, run_id, "failed", error=str(error) or type(error).__name__)
+            # A run whose results are committed did not fail, whatever stops it afterwards.
+            if scalar(connection, "SELECT status FROM store.runs WHERE run_id = ?", run_id) == "running":
+                finish_run(connection, run_id, "failed", error=reason_of(error))
         raise

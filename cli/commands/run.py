@@ -25,12 +25,14 @@ def run(
     from cli.running import prefect_for
     from cli.standing import has_unacknowledged_flag, show_standing
     from tasks.cases import require_cases
+    from tasks.notices.failures import failure_told
     from tasks.run import date_to_assess
     from tasks.workspace import Workspace
 
     space = Workspace.at(workspace)
     # Wrong usage is refused before the wait for Prefect.
-    date_to_assess(as_of, space.settings())
+    with failure_told(space):
+        date_to_assess(as_of, space.settings())
     require_cases(space, case or ())
     with prefect_for(space):
         from flows.assess_workspace import assess_workspace

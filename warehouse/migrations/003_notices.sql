@@ -2,7 +2,7 @@
 CREATE TABLE store.notices (
     notice_id INTEGER NOT NULL, run_id INTEGER, kind VARCHAR NOT NULL, case_id VARCHAR,
     severity VARCHAR NOT NULL, title VARCHAR NOT NULL, body VARCHAR NOT NULL, queued_at TIMESTAMP NOT NULL,
-    status VARCHAR NOT NULL, attempts INTEGER NOT NULL, sent_at TIMESTAMP, error VARCHAR,
+    status VARCHAR NOT NULL, sent_at TIMESTAMP, error VARCHAR,
     reached VARCHAR[] NOT NULL
 );
 
