@@ -1,0 +1,52 @@
+"""A case file to start from, for a group of reports. It says what failed, and nothing of what follows."""
+
+import json
+
+from warehouse.sql import Row
+
+_TEXT = """\
+# The case is an error until you give the numbers that are left out: reports cannot supply them.
+title = {title}
+
+[fleet]
+where = {where}
+clock = "cycles"  # or "hours"
+records_from = {records_from}  # this model's first report on file; earlier failures would not be seen
+# retire_at =  # the age at which a unit leaves service
+
+[[modes]]
+name = {name}
+match = {match}
+# life = {{ shape = }}  # or a material, or fit = "constant"; without it the shape is fitted
+# after_failure = "stays"  # if a repaired unit can fail again
+
+[taram]
+# non_detection =  # the probability that a defect is not found in time
+# severity =  # the sum over outcomes of probability × injury ratio
+"""
+
+
+def starter_case(issue: Row) -> str:
+    match = _given(issue, "ata", "condition") or _given(issue, "mode") or _given(issue, "part")
+    name = " ".join(f"ATA {text}" if key == "ata" else text.lower() for key, text in match.items())
+    name = name or "uncoded reports"
+    return _TEXT.format(
+        title=_quoted(f"{issue['model']}: {name}" if issue["model"] else name),
+        where=_table(_given(issue, "model")),
+        records_from=issue["records_from"],
+        name=_quoted(name),
+        match=_table(match or {"report_id": "*"}),
+    )
+
+
+def _given(issue: Row, *keys: str) -> dict[str, str]:
+    return {key: issue[key] for key in keys if issue[key]}
+
+
+def _table(values: dict[str, str]) -> str:
+    return "{ " + ", ".join(f"{key} = {_quoted(text)}" for key, text in values.items()) + " }"
+
+
+def _quoted(text: str) -> str:
+    """A JSON string is a TOML string, but for the delete character."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

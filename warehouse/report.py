@@ -1,0 +1,226 @@
+"""What the report shows, fetched for all cases at once."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+from numpy.typing import NDArray
+
+from warehouse.sql import Row, as_table, rows
+from warehouse.status import case_standings, last_run
+
+MOST_UNITS = 10
+MOST_REPORTS = 25
+MOST_CHANGES = 12
+MOST_EVENTS = 20
+MOST_ISSUES = 15
+MOST_LOADS = 8
+AGE_BINS = 20
+NARRATIVE_LENGTH = 300
+MODEL_LENGTH = 20_000
+
+
+def _latest(table: str) -> str:
+    return f"""SELECT found.* EXCLUDE (run_id) FROM store.{table} AS found
+        SEMI JOIN store.latest USING (run_id, case_id) ORDER BY found.rowid"""
+
+
+# TARAM's figures for a unit run to its retirement, so they do not say which is nearest to failing. Age does.
+_UNITS = f"""
+    WITH lives AS (
+        SELECT case_id, mode, any_value(shape) AS shape, count(covariate) > 0 AS has_covariates
+        FROM store.fits SEMI JOIN store.latest USING (run_id, case_id)
+        LEFT JOIN store.covariates USING (run_id, case_id, mode) GROUP BY case_id, mode
+    ), scored AS (
+        SELECT case_id, mode, unit.rowid AS row,
+            CASE
+                WHEN individual_risk IS NULL THEN 'p_failure'
+                WHEN has_covariates THEN 'individual_risk'
+                ELSE if(shape < 1, 'youngest', 'oldest')
+            END AS basis,
+            -- Age settles ties.
+            CASE basis WHEN 'p_failure' THEN coalesce(p_failure, 1)
+                WHEN 'individual_risk' THEN individual_risk ELSE 1
+            END * (1 + 1e-6 * if(shape < 1, -1, 1) * ln(1 + age)) AS score
+        FROM store.unit_risk AS unit JOIN lives USING (case_id, mode)
+    ), leaders AS (
+        SELECT min(basis) AS basis, count(*) AS at_risk, arg_max(row, score, {MOST_UNITS}) AS first
+        FROM scored GROUP BY case_id, mode
+    )
+    SELECT case_id, mode, basis, at_risk, unit_id, age, p_failure, individual_risk, operator
+    FROM (SELECT basis, at_risk, unnest(first) AS row, generate_subscripts(first, 1) AS place FROM leaders)
+    JOIN store.unit_risk AS unit ON unit.rowid = row LEFT JOIN store.fleet USING (unit_id)
+    ORDER BY case_id, mode, place"""
+
+_OF_EACH_CASE = {
+    **{
+        table: _latest(table)
+        for table in ("figures", "fits", "covariates", "hazard_coefficients", "sensitivities", "forecasts")
+    },
+    "plans": _latest("plans"),
+    "solved_plans": _latest("solved_plans"),
+    "look_ahead": "SELECT case_id, note, rises_on, rises_to FROM look_ahead",
+    "outdated": "FROM outdated_cases ORDER BY ALL",
+    "exhibits": "SELECT case_id, name, content FROM store.exhibits ORDER BY ALL",
+    "inputs": """
+        SELECT case_id, guidelines, text AS case_text, case_sha256, version
+        FROM store.assessments JOIN store.latest USING (run_id, case_id) JOIN store.runs USING (run_id)
+        LEFT JOIN store.texts ON sha256 = case_sha256""",
+    "run": """
+        SELECT case_id, run_id, cause, started_at, last_load_id FROM store.latest JOIN store.runs USING (run_id)""",
+    "models": f"""
+        SELECT case_id, name, sha256, if(length(text) <= {MODEL_LENGTH}, text, NULL) AS text FROM (
+            SELECT case_id, unnest(model_names) AS name, unnest(model_sha256s) AS sha256
+            FROM store.assessments JOIN store.latest USING (run_id, case_id)
+        ) JOIN store.texts USING (sha256) ORDER BY case_id, name""",
+    "units": _UNITS,
+    "ages": f"""
+        WITH widths AS (
+            SELECT case_id, mode, greatest(max(age), 1) / {AGE_BINS} AS rough, 10 ** floor(log10(rough)) AS power,
+                power * list_filter([1, 2, 2.5, 5, 10], lambda step: step * power >= rough)[1] AS width
+            FROM store.unit_risk GROUP BY case_id, mode
+        )
+        SELECT case_id, mode, width, floor(age / width) * width AS age, count(*) AS units
+        FROM store.unit_risk JOIN widths USING (case_id, mode) WHERE isfinite(age)
+        GROUP BY case_id, mode, width, 4 ORDER BY ALL""",
+    "overdue": f"""
+        SELECT *, count(*) OVER (PARTITION BY case_id) AS total FROM overdue_units
+        QUALIFY row_number() OVER (PARTITION BY case_id ORDER BY due_on, unit_id) <= {MOST_REPORTS}
+        ORDER BY case_id, due_on, unit_id""",
+    "reports": f"""
+        SELECT case_id, counted.mode, report_id, unit_id, date, hazard_level, part,
+            left(description, {NARRATIVE_LENGTH}) || if(length(description) > {NARRATIVE_LENGTH}, '…', '')
+                AS description,
+            count(*) OVER (PARTITION BY case_id) AS total
+        FROM case_reports AS counted JOIN defects USING (report_id)
+        QUALIFY row_number() OVER (PARTITION BY case_id ORDER BY date DESC, report_id) <= {MOST_REPORTS}
+        ORDER BY case_id, date DESC, report_id, counted.mode""",
+    "flag_events": f"""
+        SELECT case_id, flag_id, mode, plan, metric, as_of, change, event.level, event.value, event.report_ids, note
+        FROM flag_events AS event JOIN flags USING (flag_id)
+        QUALIFY row_number() OVER (PARTITION BY case_id ORDER BY event_id DESC) <= {MOST_EVENTS}
+        ORDER BY event_id DESC""",
+}
+
+
+def case_records(connection: DuckDBPyConnection) -> list[Row]:
+    """Each case's standing with its rows of every kind, the most pressing first."""
+    cases = case_standings(connection)
+    for kind, query in _OF_EACH_CASE.items():
+        by_case = defaultdict(list)
+        for row in rows(connection, query):
+            by_case[row.pop("case_id")].append(row)
+        for case in cases:
+            case[kind] = by_case[case["case_id"]]
+    for case in cases:
+        case["exhibits"] = {row["name"]: json.loads(row["content"]) for row in case["exhibits"]}
+        (case["inputs"],), (case["run"],) = case["inputs"], case["run"]
+    return cases
+
+
+def histories(connection: DuckDBPyConnection, series: Sequence[Row]) -> list[dict[str, NDArray[np.float64]]]:
+    """For each `case_id`, `mode` and `metric`, the uncorrected figure on each day, from that day's newest run."""
+    if not series:
+        return []
+    with _as_series(connection, series):
+        found = connection.execute("""
+            SELECT series, (as_of - DATE '0001-01-01' + 1)::DOUBLE AS day, value,
+                coalesce(lower, value) AS lower, coalesce(upper, value) AS upper
+            FROM store.figures AS figure
+            JOIN wanted ON (wanted.case_id, wanted.metric) = (figure.case_id, figure.metric)
+                AND wanted.mode IS NOT DISTINCT FROM figure.mode
+            JOIN store.runs USING (run_id)
+            WHERE plan IS NULL AND value IS NOT NULL ORDER BY series, as_of, run_id
+        """).fetchnumpy()
+    number = found.pop("series")
+    is_newest = np.append((np.diff(number) != 0) | (np.diff(found["day"]) != 0), True)[: len(number)]
+    starts = np.searchsorted(number[is_newest], np.arange(1, len(series)))
+    parts = {name: np.split(np.asarray(values)[is_newest], starts) for name, values in found.items()}
+    return [{name: parts[name][place] for name in parts} for place in range(len(series))]
+
+
+def changes(connection: DuckDBPyConnection, series: Sequence[Row]) -> list[list[Row]]:
+    """For each series, newest first: every part of its last change, and the last that were more than flying."""
+    found: list[list[Row]] = [[] for _ in series]
+    if not series:
+        return found
+    with _as_series(connection, series):
+        for row in rows(
+            connection,
+            f"""
+            WITH parts AS (
+                SELECT series, part.rowid AS row, run_id, step, cause FROM store.risk_changes AS part
+                JOIN wanted ON (wanted.case_id, wanted.metric) = (part.case_id, part.metric)
+                    AND wanted.mode IS NOT DISTINCT FROM part.mode
+            ), shown AS (
+                SELECT series, row FROM parts JOIN (SELECT series, max(run_id) AS run_id FROM parts GROUP BY series)
+                    USING (series, run_id)
+                UNION
+                SELECT series, unnest(arg_max(row, run_id::BIGINT * 1000 + step, {MOST_CHANGES})) FROM parts
+                WHERE cause <> 'flying' GROUP BY series
+            )
+            SELECT series, as_of, part.cause, description, report_ids, value_before, value_after
+            FROM shown JOIN store.risk_changes AS part ON part.rowid = row JOIN store.runs USING (run_id)
+            ORDER BY run_id DESC, step DESC""",
+        ):
+            found[row.pop("series")].append(row)
+    return found
+
+
+def _as_series(connection: DuckDBPyConnection, series: Sequence[Row]) -> AbstractContextManager[None]:
+    names = {
+        name: pa.array([row[name] for row in series], pa.string()) for name in ("case_id", "mode", "metric")
+    }
+    return as_table(connection, "wanted", names | {"series": np.arange(len(series))})
+
+
+def overview(connection: DuckDBPyConnection) -> Row:
+    """The runs, the health of the data and the issues that no case covers."""
+    return {
+        "run": last_run(connection, finished=True),
+        "newest_run": last_run(connection),
+        "records": rows(connection, _RECORDS),
+        "health": rows(connection, _HEALTH)[0],
+        "loads": rows(connection, f"FROM loads ORDER BY load_id DESC LIMIT {MOST_LOADS}"),
+        "problems": rows(
+            connection,
+            f"""SELECT file, field, count(*) AS rows, min(line) AS line, arg_min(reason, line) AS reason
+            FROM quarantine WHERE NOT mended GROUP BY ALL ORDER BY rows DESC, file, field LIMIT {MOST_LOADS}""",
+        ),
+        "uncovered": rows(connection, _UNCOVERED)[0],
+        "issues": rows(
+            connection,
+            f"""FROM uncovered_issues WHERE rank <= {MOST_ISSUES} OR rising OR worst_hazard_level >= 4
+            ORDER BY rank LIMIT {4 * MOST_ISSUES}""",
+        ),
+        "precautions": rows(
+            connection,
+            f"FROM uncovered_issues WHERE precautions > 0 ORDER BY precautions DESC, rank LIMIT {MOST_LOADS}",
+        ),
+    }
+
+
+_RECORDS = (
+    " UNION ALL ".join(
+        [
+            "SELECT 0 AS place, 'units' AS kind, count(*) AS rows, NULL::DATE AS newest FROM units",
+            *(
+                f"SELECT {place}, '{kind}', count(*), max(date) FROM store.{kind} WHERE is_current"
+                for place, kind in enumerate(("utilisation", "defects", "inspections", "actions"), 1)
+            ),
+        ]
+    )
+    + " ORDER BY place"
+)
+
+_HEALTH = """SELECT
+    (SELECT count(DISTINCT (load_id, kind, line)) FROM quarantine WHERE NOT mended) AS quarantined,
+    (SELECT count(*) FROM waiting) AS waiting,
+    (SELECT count(*) FROM readings_set_aside) AS set_aside"""
+
+_UNCOVERED = """SELECT count(*) AS issues, coalesce(sum(reports), 0) AS reports, count(*) FILTER (rising) AS rising,
+    count(p_value) AS tested FROM uncovered_issues"""
