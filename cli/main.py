@@ -1,6 +1,5 @@
 """The entry point."""
 
-import pkgutil
 import sys
 from importlib import import_module
 from io import TextIOWrapper
@@ -8,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from cli import commands
 from cli.logs import show_logs
 from cli.output import tell
 from fleetrisk import __version__
@@ -39,8 +37,13 @@ def _root(
     show_logs()
 
 
-for module in pkgutil.iter_modules(commands.__path__):
-    app.command()(getattr(import_module(f"cli.commands.{module.name}"), module.name))
+# In the order of `--help`. Each is a function in the module of its name.
+_COMMANDS = (
+    *("demo", "init", "run", "status", "ack", "serve", "notify", "sql", "read"),
+    *("assess", "explain", "backfill", "replay", "undo", "fit", "tree"),
+)
+for name in _COMMANDS:
+    app.command()(getattr(import_module(f"cli.commands.{name}"), name))
 
 
 def main() -> None:

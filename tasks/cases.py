@@ -48,8 +48,13 @@ def parse_case(case_id: str, text: str) -> Case:
 
 
 def read_models(workspace: Workspace, case_id: str, case: Case) -> dict[str, str]:
+    if not case.model_files:
+        return {}
+    # Most cases have no tree, and need not wait for the solvers to be imported.
+    from tasks.models import read_model_text
+
     place = f"{case_file(case_id)}, model: cases/"
-    return {name: read_text(workspace.cases / name, place + name) for name in case.model_files}
+    return {name: read_model_text(workspace.cases / name, place + name) for name in case.model_files}
 
 
 def read_case(workspace: Workspace, case_id: str) -> CaseSource:
