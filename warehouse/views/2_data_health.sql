@@ -35,7 +35,7 @@ CREATE VIEW quarantine AS SELECT
         ) AS later SEMI JOIN store.loads AS live ON live.load_id = later.load_id AND live.status = 'loaded'
         WHERE later.kind = problem.kind AND later.load_id > problem.load_id
             AND coalesce(problem.report_key, problem.unit_key)
-                = if(problem.report_key IS NULL, later.unit_key, later.report_key)
+                = CASE WHEN problem.report_key IS NULL THEN later.unit_key ELSE later.report_key END
             AND (problem.report_key IS NOT NULL OR coalesce(problem.date = later.date, true))
     ) AS mended -- True once a later file has brought the record. Not followed for utilisation.
 FROM store.problems AS problem JOIN store.loads USING (load_id)
@@ -62,7 +62,7 @@ CREATE VIEW waiting AS SELECT
     load_id
 FROM (
     SELECT 'defects' AS kind, report_id, unit_id, date, mode, load_id,
-        if(unit_id IS NULL, 'it names no unit', 'its unit is not in the roster') AS reason
+        CASE WHEN unit_id IS NULL THEN 'it names no unit' ELSE 'its unit is not in the roster' END AS reason
     FROM store.defects ANTI JOIN store.unit_names USING (unit_key) WHERE is_current AND NOT withdrawn
     UNION ALL BY NAME
     SELECT 'utilisation' AS kind, min(unit_id) AS unit_id, min(load_id) AS load_id,
