@@ -12,11 +12,11 @@ from tasks.ages.upkeep import update_ages
 from tasks.cases import case_ids, read_case, require_cases
 from tasks.history.backfill_dates import Every, backfill_dates
 from tasks.history.backfilling import Backfill
-from tasks.inbox import shown_name, waiting_files
+from tasks.inbox import shown_name
 from tasks.intake import take_in
 from tasks.progress import Progress
-from tasks.report.writing import write_report
 from tasks.run import RunSummary, running
+from tasks.settling import settled_files
 from tasks.workspace import Workspace
 from tasks.writing import writing
 
@@ -30,7 +30,6 @@ def backfill(
     end: date,
     every: Every = "month",
     cases: list[str] | None = None,
-    report: bool = True,
 ) -> list[RunSummary]:
     """Takes in the inbox, then makes a run for each date from `start` to `end`, and publishes once."""
     space = Workspace.at(workspace)
@@ -39,11 +38,14 @@ def backfill(
     require_cases(space, only)
     if not (sources := [read_case(space, case_id) for case_id in dict.fromkeys(only or case_ids(space))]):
         raise UsageError("There are no case files in cases/, so there is nothing to backfill. Put one there.")
-    with writing(space) as connection, assessor(settings) as assess:
+    with writing(space, step) as connection, assessor(settings) as assess:
         work, progress = Backfill(connection, sources, assess), Progress()
         # A load belongs to a run, so the first date goes alone.
         with running(space, settings, connection, dates[0], "backfill", only) as run:
-            for path in waiting_files(space):
+            settled, held = settled_files(space, by_hand=True)
+            for path in held:
+                log.warning("%s is still being written, and is left for a later run.", shown_name(path))
+            for path in settled:
                 step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=True)
             step("Update ages", update_ages, connection)
             log.info("Assessing each %s from %s to %s", every, dates[0], dates[-1])
@@ -56,6 +58,4 @@ def backfill(
                     summaries.append(step(f"Store {day}", work.record, run, assessed))
                 progress.tell(f"Done {len(summaries):,} of {len(dates):,} dates, up to {day}")
         work.tell_of_failures()
-    if report:
-        step("Write the report", write_report, space)
     return summaries

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.records import KINDS, choose_current_versions
+from warehouse.records import KINDS, choose_current_versions, copy_loads
 from warehouse.sql import Row, column, insert, literal, rows
 
 _SEEN = """
@@ -26,11 +26,7 @@ def live_loads(connection: DuckDBPyConnection) -> set[int]:
 def copy_records(scratch: DuckDBPyConnection, published: Path, loads: Collection[int]) -> None:
     """Fills an empty warehouse as if only these loads had ever come. Its ages are left to be updated."""
     scratch.execute(f"ATTACH {literal(str(published))} AS known (READ_ONLY)")
-    for table in ("loads", "problems", *KINDS):
-        scratch.execute(
-            f"INSERT INTO store.{table} BY NAME FROM known.store.{table} WHERE load_id IN (SELECT unnest(?::INT[]))",
-            [list(loads)],
-        )
+    copy_loads(scratch, "known", loads)
     scratch.execute("DETACH known; UPDATE store.loads SET status = 'loaded', undone_after_run = NULL")
     choose_current_versions(scratch)
     scratch.execute("INSERT INTO store.changes VALUES (NULL, DATE '0001-01-01')")

@@ -24,7 +24,7 @@ def demo(
 
         if not space.published.exists():
             earlier = month_ends_before(DEMO_DATE)
-            backfill(str(space.root), earlier[0], earlier[-1], report=False)
+            backfill(str(space.root), earlier[0], earlier[-1])
         summary = assess_workspace(str(space.root), as_of=DEMO_DATE)
     show_standing(space, output_format)
     tell(f"Try: fleetrisk sql -w {folder} \"FROM current_risk WHERE level <> 'acceptable'\"")

@@ -13,7 +13,6 @@ def undo(
 ) -> None:
     """Withdraw a file that was loaded by mistake. The versions that it replaced count again."""
     from tasks.history.undoing import undo_load
-    from tasks.report.writing import write_report
     from tasks.wording import counted
     from tasks.workspace import Workspace
 
@@ -30,4 +29,3 @@ def undo(
         print_rows(("load_id", "file", "withdrawn", "restored", "archived_as"), [row], output_format)
     for warning in undone.warnings:
         warn(warning)
-    write_report(space)
