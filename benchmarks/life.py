@@ -1,8 +1,5 @@
 """Times `fleetrisk.life` beside surpyval and lifelines, which are no dependency of the product.
 
-    pip install surpyval lifelines
-    python -m benchmarks.life
-
 Times are CPU seconds, the best of several runs. Memory is the peak that one call allocates.
 """
 
@@ -10,33 +7,16 @@ import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
-from importlib.util import find_spec
+from functools import partial
 
 import numpy as np
 
+from benchmarks.measuring import Measured, Row
 from fleetrisk import life
 from fleetrisk.life.draws import TAILS
 from fleetrisk.life.weibull import Floats, Weibull
 
 SHAPE, RETIREMENT, RESAMPLES = 3.0, 60_000.0, 1000
-
-
-@dataclass(frozen=True)
-class Row:
-    """Seconds and megabytes. The peer is the faster of those installed; None if there is none."""
-
-    work: str
-    seconds: float
-    peak_mb: float
-    goal: float
-    peer: str | None = None
-    peer_seconds: float | None = None
-    peer_peak_mb: float | None = None
-
-    @property
-    def ratio(self) -> float | None:
-        return None if self.peer_seconds is None else self.peer_seconds / self.seconds
 
 
 def fleet(units: int) -> tuple[Floats, Floats]:
@@ -90,19 +70,20 @@ def _fit_row(units: int, goal: float) -> Row:
     ours = life.fit(*data)
     timings = []
     for name, peer in PEERS.items():
-        if find_spec(name):
-            if abs(peer(*data).shape / ours.shape - 1) > 0.01:
-                raise RuntimeError(f"{name} and fleetrisk disagree on the shape for {units:,} units")
-            timings.append((_seconds(lambda peer=peer: peer(*data)), name))
-    work = f"`fleetrisk.life.fit`, {units:,} units, {ours.failures:,.0f} failures"
-    seconds, peak = _seconds(lambda: life.fit(*data)), _peak_mb(lambda: life.fit(*data))
-    if not timings:
-        return Row(work, seconds, peak, goal)
-    peer_seconds, name = min(timings)
-    return Row(work, seconds, peak, goal, name, peer_seconds, _peak_mb(lambda: PEERS[name](*data)))
+        if abs(peer(*data).shape / ours.shape - 1) > 0.01:
+            raise RuntimeError(f"{name} and fleetrisk disagree on the shape for {units:,} units")
+        timings.append((_seconds(partial(peer, *data)), name))
+    (seconds, faster), (slower_seconds, slower) = sorted(timings)
+    return Row(
+        f"`fleetrisk.life.fit`, {units:,} units, {ours.failures:,.0f} failures",
+        Measured(_seconds(partial(life.fit, *data)), _peak_mb(partial(life.fit, *data))),
+        f"{faster} ({slower}: {slower_seconds:.2g} s)",
+        Measured(seconds, _peak_mb(partial(PEERS[faster], *data))),
+        times_faster=goal,
+    )
 
 
-def _intervals_row(resamples: int) -> Row:
+def _intervals_row() -> Row:
     """From a life table to bounds on the shape, the scale and the failures before retirement."""
     lower, upper = fleet(5000)
     flying = lower[np.isinf(upper)]
@@ -124,34 +105,16 @@ def _intervals_row(resamples: int) -> Row:
             found.append((fitted.shape, fitted.scale, fitted.failure_probability(flying, RETIREMENT).sum()))
         return np.quantile(found, TAILS, axis=0)
 
-    measured = "The intervals of one case", _seconds(ours), _peak_mb(ours), 500
-    if not find_spec("surpyval"):
-        return Row(*measured)
-    peer = f"a {RESAMPLES:,}-fold bootstrap with surpyval"
-    if resamples != RESAMPLES:
-        peer += f", scaled up from {resamples} folds"
-    seconds = _seconds(lambda: bootstrap(resamples)) * RESAMPLES / resamples
-    return Row(*measured, peer, seconds, _peak_mb(lambda: bootstrap(3)))
+    return Row(
+        "The intervals of one case",
+        Measured(_seconds(ours), _peak_mb(ours)),
+        f"a {RESAMPLES:,}-fold bootstrap with surpyval",
+        Measured(_seconds(partial(bootstrap, RESAMPLES)), _peak_mb(partial(bootstrap, 3))),
+        times_faster=500,
+    )
 
 
-def rows(resamples: int = RESAMPLES) -> list[Row]:
-    """Fewer `resamples` make a quicker run, in which the bootstrap's time is scaled up."""
+def rows() -> list[Row]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return [_fit_row(5000, 100), _fit_row(1_000_000, 15), _intervals_row(resamples)]
-
-
-def main() -> None:
-    print(
-        "| Work | Time | Peak memory | Beside | Its time | Its memory | Ratio | Goal |\n" + "| --- " * 8 + "|"
-    )
-    for row in rows():
-        peer = "not installed | | |"
-        if row.peer_seconds:
-            peer = f"{row.peer} | {row.peer_seconds * 1e3:,.0f} ms | {row.peer_peak_mb:.1f} MB"
-            peer += f" | {row.ratio:,.0f}"
-        print(f"| {row.work} | {row.seconds * 1e3:.3g} ms | {row.peak_mb:.1f} MB | {peer} | {row.goal:g} |")
-
-
-if __name__ == "__main__":
-    main()
+        return [_fit_row(5000, 100), _fit_row(1_000_000, 15), _intervals_row()]

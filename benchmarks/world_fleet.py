@@ -59,6 +59,11 @@ overhaul_every = 15_000
 """
 
 
+def write_roster(path: Path) -> None:
+    roster = (f"U{unit:05},M{unit % MODELS},Operator {unit % 7}" for unit in range(UNITS))
+    path.write_text("\n".join(["unit_id,model,operator", *roster]))
+
+
 def write_flying(path: Path, first_day: date, days: int, units: int = UNITS) -> None:
     """A row for each unit and day, in order of date."""
     duckdb.execute(f"""
@@ -81,11 +86,12 @@ def make_workspace(root: Path, years: int) -> None:
     inbox.mkdir(parents=True)
     first_day = LAST_DAY - timedelta(365 * years - 1)
     ids = [f"U{unit:05}" for unit in range(UNITS)]
-    roster = (f"{unit},M{n % MODELS},Operator {n % 7}" for n, unit in enumerate(ids))
-    (inbox / "units.csv").write_text("\n".join(["unit_id,model,operator", *roster]))
+    write_roster(inbox / "units.csv")
     # Ages on the last day do not depend on how many years are on record.
     cycles = random.integers(13_000, 45_000, UNITS) - 1278 * years
-    opening = (f"{unit},{first_day - timedelta(1)},{2.3 * c:.0f},{c}" for unit, c in zip(ids, cycles, strict=True))
+    opening = (
+        f"{unit},{first_day - timedelta(1)},{2.3 * c:.0f},{c}" for unit, c in zip(ids, cycles, strict=True)
+    )
     (inbox / "readings.csv").write_text("\n".join(["unit_id,date,total_hours,total_cycles", *opening]))
     for year in range(years):
         write_flying(inbox / f"flying-{year}.csv", first_day + timedelta(365 * year), 365)

@@ -129,8 +129,6 @@ class Service:
                 # The flow has told of it already, unless it was killed or never began.
                 tell_of_failure(self._workspace, error)
             self._deployments.close_unfinished_runs(flow_run.id)
-        else:
-            log.info("The run is done.")
         # A fresh process each night gives back the memory of the day's largest file.
         if flow_run.parameters.get("cause") == "nightly" and flow_run.auto_scheduled:
             self._replace_worker()

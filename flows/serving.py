@@ -12,7 +12,7 @@ from flows.server import Server, announce, sole_service
 from flows.worker import Worker
 from schemas.errors import InputError
 from tasks.catching_up import next_run_due
-from tasks.notices.delivery import receivers_out_of_sight
+from tasks.notices.delivery import receivers_out_of_sight, remember_variable
 from tasks.notices.receivers import VARIABLE, receivers_of
 from tasks.workspace import Workspace
 from tasks.writing import turn_at
@@ -87,6 +87,7 @@ def _check_receivers(workspace: Workspace) -> None:
     receivers = receivers_of(workspace)
     if faults := [receiver.fault for receiver in receivers if receiver.fault]:
         raise InputError("\n".join(faults))
+    remember_variable(workspace)
     if doubt := receivers_out_of_sight(workspace):
         log.warning("%s", doubt)
     elif not receivers:

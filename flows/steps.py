@@ -1,5 +1,6 @@
 """The steps of a run, as Prefect tasks."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
@@ -8,6 +9,9 @@ from prefect.cache_policies import NO_CACHE
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+# The UI shows each task's state, and a line for each would bury what the steps have to say.
+logging.getLogger("prefect.task_runs").addFilter(lambda record: "state Completed" not in record.getMessage())
 
 
 def step(name: str, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
@@ -21,6 +25,8 @@ def step(name: str, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwar
     def call() -> None:
         results.append(function(*args, **kwargs))
 
-    as_task: Any = task(call, name=name, cache_policy=NO_CACHE, persist_result=False)
+    as_task: Any = task(
+        call, name=name, task_run_name=lambda: name, cache_policy=NO_CACHE, persist_result=False
+    )
     as_task()
     return results[0]

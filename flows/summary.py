@@ -18,6 +18,7 @@ log = logging.getLogger("fleetrisk")
 
 def show_summary(workspace: Workspace, summary: RunSummary, cause: str) -> None:
     """The results stand without it."""
+    log.info("Run %d, as of %s: %s.", summary.run_id, summary.as_of, outcome(summary))
     try:
         create_markdown_artifact(summary_markdown(workspace, summary), "fleetrisk-summary", outcome(summary))
         with get_client(sync_client=True) as client:

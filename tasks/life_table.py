@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from fleetrisk.life import LifeDataError, LifeFit, NoFitError, Prediction, fit
-from fleetrisk.life.table import MAX_COVARIATES
 from schemas.errors import InputError, nearest
 from schemas.headers import folded
 from schemas.life_table import ANSWERS, COLUMN_BY_NAME, OUTCOME_BY_WORD, STATUS_COLUMNS
 from tasks.assessment import refit_diagnostics as diagnostics
 from tasks.evidence.model import Floats
+from tasks.indicators import indicators
 from tasks.readers import TextTable, read_text_table
 from tasks.readers.tally import quoted
 
@@ -40,7 +40,8 @@ def fit_file(path: Path, shape: float | None, covariates: Sequence[str], span: f
         remedy = " Use Weibayes: add --shape with a shape from experience of like parts."
         raise InputError(f"{table.place()}: {error.explanation}{remedy * error.shape_would_help}") from None
     reach = lower[np.isinf(upper)].max(initial=-np.inf) + span if span else 0
-    warnings = table.warnings + diagnostics.of_fit(fitted, fitted, reach)
+    assumed = [diagnostics.of_assumed_shapes([fitted.shape])] if fitted.shape_assumed else []
+    warnings = table.warnings + assumed + diagnostics.of_fit(fitted, fitted, reach)
     return FittedTable(
         fitted, float(count.sum()), fitted.forecast(span) if span else None, table.notes, warnings
     )
@@ -102,26 +103,10 @@ class _LifeFile:
             if any(re.fullmatch(r"[-+−\d.,' ]+", cell) for cell in set(cells)):
                 columns[name] = np.array(self.text.numbers(at), dtype=float)
             else:
-                columns |= self._indicators(name, cells)
+                words = indicators(name, cells, self.place(), self.counts())
+                self.notes.append(f"{name}: hazards are relative to {quoted(words.reference)}.")
+                columns |= words.columns
         return columns
-
-    def _indicators(self, name: str, cells: list[str]) -> dict[str, Floats]:
-        """A 0/1 column `name=value` for each value but the one that most units have."""
-        values = np.array([cell.casefold() for cell in cells], dtype=object)
-        spelling = dict(zip(values[::-1], cells[::-1], strict=True))
-        if len(spelling) == 1:
-            raise InputError(f"{self.place()}: covariate {quoted(name)} is constant. Leave it out.")
-        if len(spelling) > MAX_COVARIATES:
-            raise InputError(f"{self.place()}: {name} has over {MAX_COVARIATES} values. Group them.")
-        columns, counts = (
-            {value: (values == value).astype(float) for value in sorted(spelling)},
-            self.counts(),
-        )
-        reference = max(columns, key=lambda value: counts @ columns[value])
-        self.notes.append(f"{name}: hazards are relative to {quoted(spelling[reference])}.")
-        return {
-            f"{name}={spelling[value]}": column for value, column in columns.items() if value != reference
-        }
 
     def _position_of(self, covariate: str) -> int:
         header = self.text.header

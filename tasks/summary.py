@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from tasks.run import RunSummary
 from tasks.wording import against_guideline, counted, figure_name, some_of
@@ -12,7 +12,7 @@ from warehouse.sql import Row, column, rows
 from warehouse.status import case_standings
 
 _PUNCTUATION = re.compile(r"[\\`*_\[\]<>|&~!#:@]")
-_MOST_ROWS = 200
+_MOST_ITEMS = 200
 
 
 def outcome(summary: RunSummary) -> str:
@@ -36,48 +36,50 @@ def summary_markdown(workspace: Workspace, summary: RunSummary) -> str:
         warnings = column(connection, "SELECT unnest(warnings) FROM runs WHERE run_id = ?", summary.run_id)
     sections = [
         f"## Run {summary.run_id}, as of {summary.as_of}: {outcome(summary)}",
-        _table(
-            "Flags that changed", ["Flag", "Case", "Change", "Figure", "New reports"], map(_change, changes)
-        ),
-        _table(
-            "Cases",
-            ["Case", "Level", "Open flags", "Nearest to or furthest past its guideline"],
-            map(_case, cases),
-        ),
-        _table("Files", ["File", "Status", "Rows accepted", "In quarantine"], map(_load, loads)),
-        _table("Warnings", ["Warning"], ([warning] for warning in warnings)),
+        _section("Flags that changed", [_change(event) for event in changes]),
+        _section("Cases", [_case(case) for case in cases]),
+        _section("Files", [_load(load) for load in loads]),
+        _section("Warnings", [_as_text(warning) for warning in warnings]),
     ]
     return "\n\n".join(filter(None, sections))
 
 
-def _change(event: Row) -> list[object]:
-    figure = f"{figure_name(event)}: {against_guideline(event)}"
-    return [event["flag_id"], event["case_id"], event["change"], figure, some_of(event["report_ids"])]
-
-
-def _case(case: Row) -> list[object]:
-    figure = case["nearest_to_guideline"]
-    standing = case["error"] or (f"{figure_name(figure)}: {against_guideline(figure)}" if figure else "")
-    return [case["case_id"], case["level"], len(case["open_flags"]), standing]
-
-
-def _load(load: Row) -> list[object]:
-    return [load["file"], load["status"], f"{load['rows_accepted']:,}", f"{load['rows_quarantined']:,}"]
-
-
-def _table(title: str, header: Sequence[str], table_rows: Iterable[Sequence[object]]) -> str:
-    lines = [_line(map(_as_text, row)) for row in table_rows]
-    if not lines:
-        return ""
-    more = [f"\nAnd {len(lines) - _MOST_ROWS:,} more."] if len(lines) > _MOST_ROWS else []
-    return "\n".join(
-        [f"### {title}\n", _line(header), _line("---" for _ in header), *lines[:_MOST_ROWS], *more]
+def _change(event: Row) -> str:
+    reports = f" New reports: {some_of(event['report_ids'])}." if event["report_ids"] else ""
+    return _item(
+        f"Flag {event['flag_id']} {event['change']}", f"{event['case_id']}, {_figure(event)}.{reports}"
     )
 
 
-def _line(cells: Iterable[str]) -> str:
-    return f"| {' | '.join(cells)} |"
+def _case(case: Row) -> str:
+    figure = case["nearest_to_guideline"]
+    standing = case["error"] or (f"Highest: {_figure(figure)}." if figure else "")
+    return _item(
+        f"{case['case_id']}: {case['level']}", f"{counted(len(case['open_flags']), 'open flag')}. {standing}"
+    )
 
 
-def _as_text(cell: object) -> str:
-    return _PUNCTUATION.sub(r"\\\g<0>", " ".join(str(cell).split()))
+def _load(load: Row) -> str:
+    counts = f"{counted(load['rows_accepted'], 'row')} accepted, {load['rows_quarantined']:,} in quarantine."
+    return _item(
+        f"{load['file']}: {load['status']}",
+        counts if load["status"] == "loaded" else " ".join(load["messages"]),
+    )
+
+
+def _figure(figure: Row) -> str:
+    return f"{figure_name(figure)}: {against_guideline(figure)}"
+
+
+def _item(heading: str, text: str) -> str:
+    return f"**{_as_text(heading)}**. {_as_text(text)}"
+
+
+def _section(title: str, items: Sequence[str]) -> str:
+    """A list, since Prefect's UI does not wrap the cells of a table."""
+    more = [f"And {len(items) - _MOST_ITEMS:,} more."] if len(items) > _MOST_ITEMS else []
+    return "\n- ".join([f"### {title}\n", *items[:_MOST_ITEMS], *more]) if items else ""
+
+
+def _as_text(text: str) -> str:
+    return _PUNCTUATION.sub(r"\\\g<0>", " ".join(text.split()))

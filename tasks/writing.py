@@ -11,8 +11,9 @@ from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError
 from tasks.notices.composing import queue_failure
-from tasks.notices.delivery import deliver
+from tasks.notices.delivery import deliver, remember_variable
 from tasks.workspace import Workspace
+from warehouse.notices import pending_notices
 from warehouse.published import publish
 from warehouse.runs import STOPPED, fail_unfinished_runs
 from warehouse.sql import transaction
@@ -72,6 +73,7 @@ def writing(workspace: Workspace, step: Callable[..., Any] = _call) -> Iterator[
         connection = _open(workspace)
         try:
             _unfinished(workspace).touch()
+            remember_variable(workspace)
             yield connection
         except BaseException:
             # Analysts should see that a run failed, but the first fault is the one to report.
@@ -79,8 +81,10 @@ def writing(workspace: Workspace, step: Callable[..., Any] = _call) -> Iterator[
                 if _close_and_publish(workspace, connection):
                     _unfinished(workspace).unlink()
             raise
+        has_notices = bool(pending_notices(connection))
         is_published = step("Publish the warehouse", _close_and_publish, workspace, connection)
-        step("Send notices", send_notices, workspace)
+        if has_notices:
+            step("Send notices", send_notices, workspace)
         step("Write the report", _write_report, workspace)
         if is_published:
             _unfinished(workspace).unlink()

@@ -1,5 +1,6 @@
 """Versions of records: a later file's version replaces the earlier, and both stay on file."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
@@ -114,6 +115,16 @@ def choose_current_versions(connection: DuckDBPyConnection, load_id: int | None 
     connection.execute("DROP TABLE flipped; DELETE FROM store.flown_units")
     _note_flown_units(connection, "is_current")
     _withdraw_superseded(connection)
+
+
+def copy_loads(connection: DuckDBPyConnection, database: str, loads: Collection[int]) -> None:
+    """Copies these loads, with their problems and records, from an attached warehouse into an empty one."""
+    for table in ("loads", "problems", *KINDS):
+        connection.execute(
+            f"INSERT INTO store.{table} BY NAME FROM {database}.store.{table} "
+            "WHERE load_id IN (SELECT unnest(?::INT[]))",
+            [list(loads)],
+        )
 
 
 def _key(kind: str) -> str:

@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +16,7 @@ from warehouse.status import case_standings, last_run
 
 MOST_UNITS = 10
 MOST_REPORTS = 25
-MOST_CHANGES = 12
+MOST_CHANGES = 8
 MOST_EVENTS = 20
 MOST_ISSUES = 15
 MOST_LOADS = 8
@@ -48,11 +49,12 @@ _UNITS = f"""
             END * (1 + 1e-6 * if(shape < 1, -1, 1) * ln(1 + age)) AS score
         FROM store.unit_risk AS unit JOIN lives USING (case_id, mode)
     ), leaders AS (
-        SELECT min(basis) AS basis, count(*) AS at_risk, arg_max(row, score, {MOST_UNITS}) AS first
+        SELECT min(basis) AS basis, count(*) AS at_risk, min(score) = max(score) AS are_alike,
+            arg_max(row, (score, -row), {MOST_UNITS}) AS first
         FROM scored GROUP BY case_id, mode
     )
-    SELECT case_id, mode, basis, at_risk, unit_id, age, p_failure, individual_risk, operator
-    FROM (SELECT basis, at_risk, unnest(first) AS row, generate_subscripts(first, 1) AS place FROM leaders)
+    SELECT case_id, mode, basis, at_risk, are_alike, unit_id, age, p_failure, individual_risk, operator
+    FROM (SELECT *, unnest(first) AS row, generate_subscripts(first, 1) AS place FROM leaders)
     JOIN store.unit_risk AS unit ON unit.rowid = row LEFT JOIN store.fleet USING (unit_id)
     ORDER BY case_id, mode, place"""
 
@@ -122,29 +124,33 @@ def case_records(connection: DuckDBPyConnection) -> list[Row]:
     return cases
 
 
-def histories(connection: DuckDBPyConnection, series: Sequence[Row]) -> list[dict[str, NDArray[np.float64]]]:
+def histories(connection: DuckDBPyConnection, series: Sequence[Row]) -> list[dict[str, NDArray[Any]]]:
     """For each `case_id`, `mode` and `metric`, the uncorrected figure on each day, from that day's newest run."""
     if not series:
         return []
     with _as_series(connection, series):
         found = connection.execute("""
-            SELECT series, (as_of - DATE '0001-01-01' + 1)::DOUBLE AS day, value,
+            SELECT series::INTEGER AS series, run_id, (as_of - DATE '0001-01-01' + 1)::INTEGER AS day, value,
                 coalesce(lower, value) AS lower, coalesce(upper, value) AS upper
             FROM store.figures AS figure
-            JOIN wanted ON (wanted.case_id, wanted.metric) = (figure.case_id, figure.metric)
+            JOIN wanted ON wanted.case_id = figure.case_id AND wanted.metric = figure.metric
                 AND wanted.mode IS NOT DISTINCT FROM figure.mode
             JOIN store.runs USING (run_id)
-            WHERE plan IS NULL AND value IS NOT NULL ORDER BY series, as_of, run_id
+            WHERE plan IS NULL AND guideline IS NOT NULL AND value IS NOT NULL
         """).fetchnumpy()
-    number = found.pop("series")
-    is_newest = np.append((np.diff(number) != 0) | (np.diff(found["day"]) != 0), True)[: len(number)]
-    starts = np.searchsorted(number[is_newest], np.arange(1, len(series)))
-    parts = {name: np.split(np.asarray(values)[is_newest], starts) for name, values in found.items()}
-    return [{name: parts[name][place] for name in parts} for place in range(len(series))]
+    number, run_id = found.pop("series"), found.pop("run_id")
+    # Sorted here, where it takes a fraction of the memory.
+    order = np.lexsort((run_id, found["day"], number))
+    is_newest = np.append((np.diff(number[order]) != 0) | (np.diff(found["day"][order]) != 0), True)
+    order = order[is_newest[: len(order)]]
+    return [
+        {name: np.asarray(values)[places] for name, values in found.items()}
+        for places in np.split(order, np.searchsorted(number[order], np.arange(1, len(series))))
+    ]
 
 
 def changes(connection: DuckDBPyConnection, series: Sequence[Row]) -> list[list[Row]]:
-    """For each series, newest first: every part of its last change, and the last that were more than flying."""
+    """For each series, newest first: all of its last change, and the last few from reports and from other events."""
     found: list[list[Row]] = [[] for _ in series]
     if not series:
         return found
@@ -154,14 +160,14 @@ def changes(connection: DuckDBPyConnection, series: Sequence[Row]) -> list[list[
             f"""
             WITH parts AS (
                 SELECT series, part.rowid AS row, run_id, step, cause FROM store.risk_changes AS part
-                JOIN wanted ON (wanted.case_id, wanted.metric) = (part.case_id, part.metric)
+                JOIN wanted ON wanted.case_id = part.case_id AND wanted.metric = part.metric
                     AND wanted.mode IS NOT DISTINCT FROM part.mode
             ), shown AS (
                 SELECT series, row FROM parts JOIN (SELECT series, max(run_id) AS run_id FROM parts GROUP BY series)
                     USING (series, run_id)
                 UNION
                 SELECT series, unnest(arg_max(row, run_id::BIGINT * 1000 + step, {MOST_CHANGES})) FROM parts
-                WHERE cause <> 'flying' GROUP BY series
+                WHERE cause <> 'flying' GROUP BY series, cause LIKE '% report'
             )
             SELECT series, as_of, part.cause, description, report_ids, value_before, value_after
             FROM shown JOIN store.risk_changes AS part ON part.rowid = row JOIN store.runs USING (run_id)

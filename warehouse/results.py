@@ -12,7 +12,7 @@ from warehouse.sql import column, insert
 _LATEST_ONLY = ("latest", "unit_risk", "overdue_units", "exhibits")
 
 # Forecasts are the bulk of a run's results, and a replay can work them out again.
-_RUNS_OF_FORECASTS = 100
+RUNS_OF_FORECASTS = 100
 
 Reports = Collection[tuple[str, str]]
 
@@ -41,7 +41,7 @@ def make_latest(connection: DuckDBPyConnection, run_id: int, as_of: date, case_i
     connection.execute(
         "DELETE FROM store.forecasts WHERE run_id <= ? AND (run_id, case_id) NOT IN "
         "(SELECT (run_id, case_id) FROM store.latest)",
-        [run_id - _RUNS_OF_FORECASTS],
+        [run_id - RUNS_OF_FORECASTS],
     )
 
 

@@ -49,7 +49,7 @@ _GROUPS = f"""
         SELECT issue, model, ata, condition, mode(part ORDER BY part) AS part, mode(mode ORDER BY mode) AS mode,
             count(*) AS reports, count(DISTINCT unit_id) AS units, min(date) AS first_reported,
             max(date) AS last_reported, max(hazard_level) AS worst_hazard_level,
-            count(*) FILTER (precaution) AS precautions,
+            count(DISTINCT (unit_id, date)) FILTER (precaution) AS precautions,
             count(DISTINCT (unit_id, days_ago // {PERIOD_DAYS})) FILTER (days_ago < {RECENT_DAYS}) AS recent,
             count(DISTINCT (unit_id, days_ago // {PERIOD_DAYS}))
                 FILTER (days_ago >= {RECENT_DAYS} AND days_ago < {COMPARED_DAYS}) AS earlier

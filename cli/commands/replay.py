@@ -28,8 +28,8 @@ def replay(
         columns = (*_COLUMNS, "stored_version", "replayed_version")
         print_rows(columns, [(*row, version, __version__) for row in rows], output_format)
     elif rows:
-        columns = (*_COLUMNS[:-2], f"stored ({version})", f"replayed ({__version__})")
-        print_rows(columns, rows[:_MOST_IN_A_TABLE], output_format, digits=12)
+        headings = (*_COLUMNS[:-2], f"stored ({version})", f"replayed ({__version__})")
+        print_rows(headings, rows[:_MOST_IN_A_TABLE], output_format, digits=12)
         if len(rows) > _MOST_IN_A_TABLE:
             tell(f"These are the first {_MOST_IN_A_TABLE}. For all of them, add --format csv.")
     if rows:

@@ -5,12 +5,13 @@ from datetime import date, timedelta
 from itertools import groupby
 
 from fleetrisk.risk import LEVELS
+from fleetrisk.risk.guidelines import exceeds
 from schemas.case import Case
+from schemas.plan import Plan
 from tasks.assessment.compliance import NO_LIMIT
 from tasks.assessment.results import Figure, Findings
 from tasks.assessment.solving import ANY_DEADLINE, in_months
-
-_NAMES_SHOWN = 5
+from tasks.wording import some_of
 
 
 def over_guideline(findings: Findings) -> list[Figure]:
@@ -26,11 +27,19 @@ def advise(case: Case, as_of: date, findings: Findings) -> list[str]:
         return [*_adopted(findings)] or [all_clear]
     return [
         *_deadline(as_of, findings),
+        *_pressing(over),
         *_adopted(findings),
         *_choice(case, findings, over),
         *_solved(case, findings),
         *_unhurried(case, findings),
     ]
+
+
+def _pressing(over: Sequence[Figure]) -> Iterator[str]:
+    """The compliance time does not go by these, and may be far off."""
+    for metric, days in (("fleet_risk_90d", 90), ("per_flight_60d", 60)):
+        if any(figure.metric.startswith(metric) for figure in over):
+            yield f"The risk of the next {days} days is over its guideline: reduce it now."
 
 
 def _deadline(as_of: date, findings: Findings) -> Iterator[str]:
@@ -40,7 +49,7 @@ def _deadline(as_of: date, findings: Findings) -> Iterator[str]:
     if not days or not months or days.value is None or months.value is None:
         return
     if days.value == 0:
-        yield "Act before further flight: the fleet passes TARAM's limits within a day."
+        yield "Act before further flight: the fleet is over TARAM's limits within a day."
         return
     time = f"{days.value:,.0f} day{'s' * (days.value > 1)}"
     if months.value:
@@ -59,7 +68,7 @@ def _adopted(findings: Findings) -> Iterator[str]:
         late = sorted({unit.unit_id for unit in findings.overdue_units if unit.plan == verdict.plan})
         if late:
             units = f"{len(late):,} units are" if len(late) > 1 else "1 unit is"
-            yield f'{units} overdue under "{verdict.plan}": {_listed(late)}. Do the work, or record it.'
+            yield f'{units} overdue under "{verdict.plan}": {some_of(late)}. Do the work, or record it.'
         if verdict.passes is False:
             yield f'The adopted plan "{verdict.plan}" does not pass: {verdict.reason} Tighten it.'
         elif verdict.passes and not late:
@@ -81,12 +90,36 @@ def _choice(case: Case, findings: Findings, over: Sequence[Figure]) -> Iterator[
     merit = "cheapest" if best.cost is not None else "safest"
     why = f"the {merit} of {passing} that pass" if passing > 1 else "which passes"
     yield f'Recommended plan: "{best.plan}", {why}.'
-    covered = next(plan.modes for plan in case.plans if plan.name == best.plan)
-    left = dict.fromkeys(
-        figure.mode for figure in over if covered and figure.mode and figure.mode not in covered
-    )
-    if left:
-        yield f"It does nothing for these modes, which are over a guideline too: {_listed(list(left))}."
+    plan = next(plan for plan in case.plans if plan.name == best.plan)
+    if plan.modes:
+        yield from _left_alone(plan.modes, findings, over)
+    yield from _left_over(plan, findings)
+
+
+def _left_over(plan: Plan, findings: Findings) -> Iterator[str]:
+    """A plan passes on some guidelines only, and may well be over others."""
+    metrics = [
+        figure.metric
+        for figure in findings.figures
+        if figure.plan == plan.name and figure.level in LEVELS[1:] and figure.guideline
+        if figure.mode or not plan.modes
+    ]
+    if plan.lasting and metrics:
+        yield f"It is no final fix: these stay over their guidelines under it: {some_of(metrics)}."
+    elif "fleet_risk" in metrics:
+        yield "It is slower than the compliance time allows: fleet_risk is over its guideline before it ends."
+
+
+def _left_alone(covered: Sequence[str], findings: Findings, over: Sequence[Figure]) -> Iterator[str]:
+    if alone := [figure.mode for figure in over if figure.mode and figure.mode not in covered]:
+        yield f"It does nothing for these modes, which are over a guideline too: {some_of(alone)}."
+        return
+    others = [f for f in findings.figures if f.plan is None and f.mode and f.mode not in covered]
+    for total in (figure for figure in over if figure.mode is None and figure.guideline):
+        if exceeds(sum(f.value or 0 for f in others if f.metric == total.metric), total.guideline or 0):
+            modes = some_of(figure.mode for figure in others)
+            yield f"It does nothing for these modes, which together are over a guideline too: {modes}."
+            return
 
 
 def _solved(case: Case, findings: Findings) -> Iterator[str]:
@@ -108,10 +141,5 @@ def _unhurried(case: Case, findings: Findings) -> Iterator[str]:
                 " Build the fix into future deliveries." if deliveries else ""
             )
     elif modes:
-        subject = f" for {_listed(modes)}" if len(case.modes) > 1 else ""
+        subject = f" for {some_of(modes)}" if len(case.modes) > 1 else ""
         yield f"Only the long-term risk per flight is too high{subject}: a fix is needed, by no set date."
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
-    return ", ".join(names[:_NAMES_SHOWN]) + more

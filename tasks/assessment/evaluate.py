@@ -36,7 +36,7 @@ def evaluate(
     def probability_of(link: GateLink) -> float:
         from tasks.assessment.system import gate_probability
 
-        return gate_probability(link, case, models, modes)
+        return gate_probability(link, case, models, modes, findings.warnings.extend)
 
     if case.taram or case.ac39_8:
         findings.add(assess_fleet(case, as_of, modes, gate_probability=probability_of, full=full))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache
-from math import ceil, inf, nan
+from math import ceil, inf, log, nan
 
 from fleetrisk.risk import LEVELS
 from fleetrisk.risk.guidelines import STEPS, exceeds
@@ -24,9 +24,9 @@ from tasks.wording import counted
 MOST_FINDINGS = 100
 YEARS_AHEAD = 5
 
-# A risk can rise and fall again as units retire or are overhauled, so one near its guideline is followed closely.
+# Days between the dates that are tried, first and at most, for a figure near its guideline and far from it.
 _NEAR = 0.5
-_DAYS_APART_WHEN_NEAR, _DAYS_APART_WHEN_FAR = 61, 366
+_STEPS_WHEN_NEAR, _STEPS_WHEN_FAR = (61, 366), (366, 731)
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,10 @@ def look_ahead(
         return _nothing(f"No guideline of this case gives a level above {search.level}.")
     rise, about_findings = search.by_findings(evidence, fits)
     day, level, about_date = search.by_date()
-    findings = (rise.findings, rise.mode, rise.level) if rise else (None, None, None)
-    return LookAhead(*findings, day, level, f"{about_findings} {about_date}")
+    note = f"{about_findings} {about_date}"
+    if rise is None:
+        return LookAhead(None, None, None, day, level, note)
+    return LookAhead(rise.findings, rise.mode, rise.level, day, level, note)
 
 
 def _nothing(note: str) -> LookAhead:
@@ -125,8 +127,9 @@ class _Search:
             return self._trial(self._figures(self.case, after_flying(self.facts, days, retire_at)))
 
         opening = "With no finding and no further action, at today's rates of flying,"
+        is_cyclic = bool(self.case.fleet.overhaul_every) or any(p.overhaul_every for p in self.case.plans)
         try:
-            days = _first_day_over(after, self._trial(in_force(self.case, self.today)).excess)
+            days = _first_day_over(after, self._trial(in_force(self.case, self.today)).excess, is_cyclic)
         except InputError as error:
             return None, None, f"The months ahead could not be worked out: {error}"
         if days is None:
@@ -182,12 +185,16 @@ class _Search:
         return _Trial(self.excess(figures) or 0.0, LEVELS[len(reached)])
 
 
-def _first_day_over(after: Callable[[int], _Trial], excess_today: float) -> int | None:
+def _first_day_over(after: Callable[[int], _Trial], excess: float, is_cyclic: bool) -> int | None:
+    """A risk can rise and fall again, so steps lengthen only while it is not closing on its guideline."""
     last_day = round(YEARS_AHEAD * 365.25)
-    day, excess = 0, excess_today
+    day, step = 0, 0.0
     while day < last_day:
-        later = min(day + (_DAYS_APART_WHEN_NEAR if excess > _NEAR else _DAYS_APART_WHEN_FAR), last_day)
-        if exceeds(excess := after(later).excess):
+        first, longest = _STEPS_WHEN_NEAR if excess > _NEAR else _STEPS_WHEN_FAR
+        step = first if is_cyclic else min(max(step, first), longest)
+        later = min(day + int(step), last_day)
+        before, excess = excess, after(later).excess
+        if exceeds(excess):
             return last_passing(lambda days: after(days).excess, day, later) + 1
-        day = later
+        day, step = later, step * min(2, log(1 / excess) / log(excess / before) if excess > before > 0 else 2)
     return None

@@ -14,6 +14,7 @@ from tasks.assessment.method import Method, no_rate
 from tasks.assessment.projection import FleetMode
 from tasks.assessment.results import Figure, Findings, PlanVerdict
 from tasks.assessment.rollout import Rollout
+from tasks.wording import listed
 
 
 def assess_plans(case: Case, as_of: date, methods: Sequence[Method]) -> Findings:
@@ -154,4 +155,14 @@ def _warnings(rollout: Rollout, case: Case) -> list[str]:
             f"it is not complete within the horizon of {case.ac39_8.horizon_months} months, and its risk "
             "factors leave out the failures after that. Raise ac39_8.horizon_months to count them."
         )
-    return warnings
+    return warnings + listed(
+        "overhauled under it, and taken as overhauled again at fleet.overhaul_every",
+        "unit",
+        (
+            unit
+            for mode in rollout.modes
+            for unit in mode.evidence.at_risk.unit_ids[rollout.past_old_overhaul(mode)]
+        ),
+        "If they were not, their parts are older and the risk is higher: remove fleet.overhaul_every, "
+        "and record every overhaul as a renewed action.",
+    )

@@ -114,7 +114,7 @@ class FleetMode:
 def _worst_covariates(evidence: ModeEvidence, fit: ModeFit) -> Floats:
     """Nothing says who will fly a future delivery, so it is given the highest hazard on record."""
     known = np.concatenate([evidence.at_risk.covariates, evidence.exposure.covariates])
-    return known[np.argmax(known @ fit.coefficients)] if known.size else np.zeros(known.shape[1])
+    return known[np.argmax(known @ fit.coefficients)] if fit.coefficients.size else np.zeros(known.shape[1])
 
 
 @dataclass(frozen=True)

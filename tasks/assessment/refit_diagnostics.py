@@ -1,5 +1,6 @@
 """Reasons to doubt a fit, as warnings, and the probability plot on which an engineer can see them."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,7 @@ MAX_PLOTTED = 200
 def of_fit(fitted: LifeFit, observed: LifeFit, reach: float, constant_rate: bool = False) -> list[str]:
     """`observed` is the same model on the failures as seen; `reach` is the forecast's highest age."""
     warnings = _of_few_failures(fitted)
-    if fitted.shape_assumed and not constant_rate:
-        warnings.append(f"the shape {fitted.shape:g} is assumed, so the intervals leave its uncertainty out.")
-    rejected = _of_assumed_shape(observed, constant_rate) if fitted.shape_assumed else []
+    rejected = _of_rejected_shape(observed, constant_rate) if fitted.shape_assumed else []
     warnings += rejected or _of_poor_fit(observed)
     if reach > FAR_PAST * fitted.oldest:
         warnings.append(
@@ -32,6 +31,12 @@ def of_fit(fitted: LifeFit, observed: LifeFit, reach: float, constant_rate: bool
             f"{'rate staying constant' if constant_rate else 'shape'}, not on experience."
         )
     return warnings
+
+
+def of_assumed_shapes(shapes: Collection[float]) -> str:
+    if len(distinct := set(shapes)) > 1:
+        return "the shapes are assumed, so the intervals leave their uncertainty out."
+    return f"the shape {distinct.pop():g} is assumed, so the intervals leave its uncertainty out."
 
 
 def of_replaced_shape(fitted: LifeFit, given: float) -> list[str]:
@@ -102,7 +107,7 @@ def _of_few_failures(fitted: LifeFit) -> list[str]:
     return []
 
 
-def _of_assumed_shape(observed: LifeFit, constant_rate: bool) -> list[str]:
+def _of_rejected_shape(observed: LifeFit, constant_rate: bool) -> list[str]:
     test = observed.shape_test(observed.shape)
     if test is None or test.p_value >= REJECTED_BELOW:
         return []

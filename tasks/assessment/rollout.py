@@ -71,6 +71,15 @@ class Rollout:
         """When the rate alone would reach the last unit."""
         return max(float(self._turns(mode).max(initial=-np.inf)) for mode in self.modes)
 
+    def past_old_overhaul(self, mode: FleetMode) -> Any:
+        """Units overhauled under the plan whose parts' ages have since restarted at the interval it replaces."""
+        units, old = mode.evidence.at_risk, self.fleet.overhaul_every
+        if not old or self.plan.overhaul_every in (None, old):
+            return np.zeros(len(units.age), dtype=bool)
+        flown = -self._months_to(units.renewed_on) * units.per_month
+        restarted = np.isclose(units.part_age, units.age % old) & (flown > units.part_age + 1)
+        return self._since_start(units.renewed_on) & restarted
+
     def _programme(self, mode: FleetMode) -> Programme:
         plan, missed, retire_at = self.plan, None, self.plan.retire_at
         if plan.inspect_every:
@@ -120,6 +129,8 @@ class Rollout:
             limits.append(last + plan.inspect_every / units.per_month)
         if plan.overhaul_every:
             limits.append((plan.overhaul_every - units.part_age) / units.per_month)
+            from_record = self._months_to(units.renewed_on) + plan.overhaul_every / units.per_month
+            limits.append(np.where(self.past_old_overhaul(mode), from_record, np.inf))
         if plan.retire_at:
             limits.append((plan.retire_at - units.age) / units.per_month)
         return np.min(limits, axis=0)

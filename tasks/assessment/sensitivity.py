@@ -1,18 +1,21 @@
 """The case worked out again without its weakest assumptions: a given shape, and group B's credit."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from math import inf
 
 from fleetrisk.risk import LEVELS
 from schemas.case import Case
 from schemas.errors import InputError
 from schemas.mode import Mode
+from schemas.plan import Plan
 from tasks.assessment.evaluate import evaluate
 from tasks.assessment.refit import ModeFit
+from tasks.assessment.refit_diagnostics import of_assumed_shapes
 from tasks.assessment.results import Figure, Findings, Sensitivity
 from tasks.evidence.facts import CaseFacts
 from tasks.evidence.mode_evidence import evidence_of
 from tasks.evidence.model import ModeEvidence
+from tasks.wording import some_of
 
 # From aluminium's 4, these reach 3 and 5.
 _SHAPE_FACTORS = {"lower shape": 0.75, "higher shape": 1.25}
@@ -27,34 +30,28 @@ def to_shape(
     fits: list[ModeFit],
     base: Findings,
 ) -> Findings:
+    """One warning: what the intervals leave out, and the result at a lower and a higher shape."""
     findings = Findings()
-    assumed = [float(fit.life.shape) for fit in fits if fit.shape_assumed]
+    assumed = {fit.mode: float(fit.life.shape) for fit in fits if fit.shape_assumed}
     if not assumed:
         return findings
-    sentences = []
+    shapes, results = set(assumed.values()), []
     for assumption, factor in _SHAPE_FACTORS.items():
         modes = [_with_shape(mode, fit, factor) for mode, fit in zip(case.modes, fits, strict=True)]
         where = (
-            f"at shape {assumed[0] * factor:g}"
-            if len(set(assumed)) == 1
-            else f"at {factor:g} times the shapes"
+            f"At shape {max(shapes) * factor:g}" if len(shapes) == 1 else f"At {factor:g} times the shapes"
         )
+        doubting = case.model_copy(update={"modes": modes, "plans": _passing(case, base)})
         try:
-            other, _ = evaluate(
-                case.model_copy(update={"modes": modes, "plans": []}),
-                models,
-                facts.as_of,
-                evidence,
-                full=False,
-            )
+            other, _ = evaluate(doubting, models, facts.as_of, evidence, full=False)
         except InputError as error:
-            sentences.append(f"{where} there is no result ({error})")
+            results.append(f"{where} there is no result: {error}")
             continue
         findings.sensitivities += _judged(assumption, other)
-        shown = _worse_levels(base, other) or [_shown(f) for f in other.figures if f.level and f.value][:1]
-        sentences += [f"{where}, {', '.join(shown)}"] if shown else []
-    if sentences:
-        findings.warnings.append(f"The shape is assumed: {'; '.join(sentences)}.")
+        shown = _worse_levels(base, other) or _highest(other, assumed)
+        if changes := [*shown, *_shorter_deadlines(base, other), *_failing_plans(base, other)]:
+            results.append(f"{where}, {'; '.join(changes)}.")
+    findings.warnings.append(" ".join([f"{some_of(assumed)}: {of_assumed_shapes(shapes)}", *results]))
     return findings
 
 
@@ -69,12 +66,7 @@ def to_inspection_credit(case: Case, models: Mapping[str, str], facts: CaseFacts
         other, _ = evaluate(doubting, models, facts.as_of, evidence_of(doubting, facts), full=False)
     except InputError as error:
         return Findings(warnings=[f"{opening} there is no result: {error}"])
-    passed = {verdict.plan for verdict in base.plans if verdict.passes}
-    worse = [
-        *_worse_levels(base, other),
-        *_shorter_deadlines(base, other),
-        *(f'the plan "{each.plan}" fails' for each in other.plans if each.plan in passed and not each.passes),
-    ]
+    worse = [*_worse_levels(base, other), *_shorter_deadlines(base, other), *_failing_plans(base, other)]
     warnings = [f"{opening}, {'; '.join(worse)}."] if worse else []
     return Findings(sensitivities=_judged(_NO_CREDIT, other), warnings=warnings)
 
@@ -109,15 +101,40 @@ def _pairs(base: Findings, other: Findings) -> list[tuple[Figure, Figure]]:
     ]
 
 
-def _shown(figure: Figure) -> str:
-    return f"{figure.metric} is {figure.value:.3g} ({figure.level})"
+def _named(figure: Figure) -> str:
+    return f"{figure.metric} of {figure.mode}" if figure.mode else figure.metric
+
+
+def _highest(other: Findings, modes: Collection[str]) -> list[str]:
+    """Of the figures that these modes bear on, the gravest, and then the furthest over its guideline."""
+    ranked = [
+        (LEVELS.index(figure.level), figure.value / figure.guideline, figure)
+        for figure in other.figures
+        if figure.plan is None and figure.mode in (None, *modes)
+        if figure.level and figure.value and figure.guideline
+    ]
+    if not ranked:
+        return []
+    *_, figure = max(ranked, key=lambda each: each[:2])
+    return [f"{_named(figure)} is {figure.value:.3g} ({figure.level})"]
 
 
 def _worse_levels(base: Findings, other: Findings) -> list[str]:
     return [
-        f"{after.metric}{f' of {after.mode}' if after.mode else ''} rises to {after.value:.3g} ({after.level})"
+        f"{_named(after)} rises to {after.value:.3g} ({after.level})"
         for before, after in _pairs(base, other)
         if before.level and after.level and LEVELS.index(after.level) > LEVELS.index(before.level)
+    ]
+
+
+def _passing(case: Case, base: Findings) -> list[Plan]:
+    return [plan for plan, verdict in zip(case.plans, base.plans, strict=True) if verdict.passes]
+
+
+def _failing_plans(base: Findings, other: Findings) -> list[str]:
+    passed = {verdict.plan for verdict in base.plans if verdict.passes}
+    return [
+        f'the plan "{each.plan}" fails' for each in other.plans if each.plan in passed and not each.passes
     ]
 
 

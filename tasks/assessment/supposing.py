@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ def with_findings(
     facts: CaseFacts, mode: str, units: UnitsAtRisk, failing: NDArray[np.intp], hazard_level: float
 ) -> CaseFacts:
     """A report on each of the `failing` units, dated today."""
-    added = {
+    added: dict[str, Any] = {
         "mode": mode,
         "unit_id": units.unit_ids[failing],
         "kind": "report",

@@ -1,9 +1,9 @@
 """A case's `[taram]`: its metrics, compliance time and warnings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from math import ceil
+from math import ceil, floor
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from tasks.assessment.results import Figure, Findings, Forecast, UnitRisk
 
 MAX_FORECAST_MONTHS = 600
 REPEATS_WORTH_A_WARNING = 1.01
+MOST_OCCUPANTS = 900
+"""More than any airliner carries."""
 
 NO_OCCUPANTS = Estimate(None, note="not assessed: it counts fatalities. Add taram.occupants.")
 
@@ -78,6 +80,8 @@ class TaramMethod(Method):
                 -1
             ]
             findings.exhibits["compliance"] = self._over_time(self.modes).exhibit(of_case)
+        if self.full:
+            findings.warnings += self._per_aircraft(by_mode) + self._without_occupants()
         if self.consequence.weight == 0:
             findings.warnings.append(
                 "taram: non_detection or the severity is zero, so every risk is zero however many "
@@ -168,4 +172,28 @@ class TaramMethod(Method):
             f"{mode.name}: TARAM counts each unit's first failure only, but these units stay in service. "
             f"With repeats there are {with_repeats:.4g} failures against {counted.value:.4g}, and a fleet "
             f"risk of {risk:.3g} ({self.guidelines.level('fleet_risk', risk)})."
+        ]
+
+    def _per_aircraft(self, by_mode: Mapping[str, Metrics]) -> list[str]:
+        assert self.case.fleet
+        units = self.case.fleet.units_per_aircraft
+        risk = units * sum(metrics["individual_risk"].value or 0 for metrics in by_mode.values())
+        if units == 1 or not risk:
+            return []
+        return [
+            f"individual_risk, and the compliance time and plans that go by it, are for one unit. An aircraft "
+            f"with {units} of them could meet {risk:.3g} ({self.guidelines.level('individual_risk', risk)})."
+        ]
+
+    def _without_occupants(self) -> list[str]:
+        """A figure that is not assessed must not hide an urgent case."""
+        if self.occupants or not all(mode.has_rate for mode in self.modes):
+            return []
+        outlooks = [self.project(mode).outlook for mode in self.modes]
+        events = sum(float(fleet_risk(each, self.consequence, NINETY_DAYS)) for each in outlooks)
+        if events * MOST_OCCUPANTS <= self.guidelines.fleet_risk_90d:
+            return []
+        return [
+            f"fleet_risk_90d is not assessed, and would be urgent with "
+            f"{floor(self.guidelines.fleet_risk_90d / events) + 1} or more occupants. Add taram.occupants."
         ]

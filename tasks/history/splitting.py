@@ -100,7 +100,7 @@ def split(earlier: Side, later: Side, known: LaterRecords) -> list[Part]:
             if key in moved:
                 values[key] = after.get(key) if _differ(after.get(key), final.get(key)) else final.get(key)
             named = cause.kind, cause.description, cause.report_ids, cause.case_keys
-            parts.append(Part(*key, step, *named, before, values.get(key)))
+            parts.append(Part(key[0], key[1], step, *named, before, values.get(key)))
     return parts
 
 

@@ -19,14 +19,14 @@ log = logging.getLogger("fleetrisk")
 
 # The writer's turn is held meanwhile, so a receiver that hangs is not tried with every notice.
 _PATIENCE_SECONDS = 5
+_USES_VARIABLE = "notifies-from-environment"
 
 
 def deliver(workspace: Workspace, connection: DuckDBPyConnection) -> bool:
     """True if the outbox changed."""
-    out_of_sight = receivers_out_of_sight(workspace)
     if not (notices := pending_notices(connection)):
         return False
-    courier = _Courier(workspace)
+    courier, out_of_sight = _Courier(workspace), receivers_out_of_sight(workspace)
     changed, sent, errors = False, 0, []
     for notice in notices:
         reached, failures = courier.send(notice)
@@ -50,21 +50,22 @@ def unsent_warning(count: int, error: str | None) -> str:
     )
 
 
-def receivers_out_of_sight(workspace: Workspace) -> str | None:
-    """Why this process may not know every receiver.
+def remember_variable(workspace: Workspace) -> None:
+    """Notes that some receivers come from the environment.
 
     A flag opens only once. If it opens in a run by hand, from a shell without the service's secrets,
     its notice must wait for a run that has them.
     """
-    uses_variable = workspace.state / "notifies-from-environment"
     if os.environ.get(VARIABLE):
-        uses_variable.touch()
-    elif VARIABLE in os.environ:
-        uses_variable.unlink(missing_ok=True)
-    elif uses_variable.exists():
+        (workspace.state / _USES_VARIABLE).touch()
+
+
+def receivers_out_of_sight(workspace: Workspace) -> str | None:
+    """Why this process may not know every receiver."""
+    if not os.environ.get(VARIABLE) and (workspace.state / _USES_VARIABLE).exists():
         return (
             f"Earlier runs had {VARIABLE} set, and the last one did not. "
-            f"If it is no longer used, delete .fleetrisk/{uses_variable.name}."
+            f"If it is no longer used, delete .fleetrisk/{_USES_VARIABLE}."
         )
     try:
         workspace.settings()

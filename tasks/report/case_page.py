@@ -64,7 +64,7 @@ class CasePage:
         return tables
 
     def history_charts(self) -> list[Chart]:
-        trends = [trend for trend in self._case["trends"] if trend[0]["dates"] > 1]
+        trends = [trend for trend in self._case["trends"] if any(series["has_moved"] for series in trend)]
         return [chart for trend in trends for chart in self._drawn("Risk over time", risk_over_time, trend)]
 
     def life_charts(self) -> list[Chart]:
@@ -77,7 +77,7 @@ class CasePage:
         alike: dict[str, tuple[list[str], list[Row]]] = {}
         for mode, bins in self.by_mode(self._case["ages"]):
             alike.setdefault(repr([(b["age"], b["units"]) for b in bins]), ([], bins))[0].append(str(mode))
-        for modes, bins in list(alike.values())[:2]:
+        for modes, bins in [each for each in alike.values() if len(each[1]) > 1][:2]:
             retire_at = self.fleet.get("retire_at")
             charts += self._drawn(
                 "Ages of the fleet", fleet_charts.fleet_ages, modes, bins, self.clock, retire_at
@@ -92,7 +92,9 @@ class CasePage:
         if "compliance" in exhibits:
             charts += self._drawn("Compliance time", fleet_charts.compliance_chart, exhibits["compliance"])
         if "ac39_8" in self.methods and case["forecasts"]:
-            charts += self._drawn("Forecast by mode", fleet_charts.forecast_by_mode, case["forecasts"])
+            charts += self._drawn(
+                "Forecast by mode", fleet_charts.forecast_by_mode, case["forecasts"], self.modes
+            )
         for _, (spread,) in self.by_mode(exhibits.get("simulation", ()))[:1]:
             charts += self._drawn("Simulated failures", fleet_charts.simulated_counts, spread)
         return charts

@@ -6,9 +6,10 @@ from itertools import accumulate
 from math import ceil
 
 from tasks.report import scales
-from tasks.report.metrics import name_of, unit_of
+from tasks.report.metrics import name_of
 from tasks.report.numbers import number
 from tasks.report.plot import Chart, Plot, colour
+from tasks.wording import counted, some_of
 from warehouse.sql import Row
 
 _MOST_POINTS = 60
@@ -34,7 +35,7 @@ def fleet_ages(modes: Sequence[str], bins: Sequence[Row], clock: str, retire_at:
     plot.columns(ages, width, units, colour(0))
     if retire_at:
         plot.vertical(retire_at, "retirement", "plain")
-    return plot.chart("Ages of the fleet", f"The {sum(units):,} units at risk of {', '.join(modes)}.")
+    return plot.chart("Ages of the fleet", f"{counted(sum(units), 'unit')} at risk of {some_of(modes)}.")
 
 
 def taram_chart(figures: Sequence[Row], guidelines: Row) -> Chart | None:
@@ -77,7 +78,7 @@ def _ends(figure: Row) -> list[float]:
 
 
 def _extent(figures: Sequence[Row]) -> list[float]:
-    return [value for each in figures for value in (each["value"], each["guideline"], _ends(each)[1])]
+    return [value for each in figures for value in (each["value"], each["guideline"], *_ends(each))]
 
 
 def compliance_chart(exhibit: Row) -> Chart:
@@ -101,20 +102,24 @@ def compliance_chart(exhibit: Row) -> Chart:
     )
 
 
-def forecast_by_mode(forecasts: Sequence[Row]) -> Chart:
+def forecast_by_mode(forecasts: Sequence[Row], modes: Sequence[str]) -> Chart:
+    """`modes` has the most pressing first."""
     curves = {each["mode"]: each["expected_failures"] for each in forecasts if each["plan"] is None}
-    largest = sorted(curves, key=lambda mode: -sum(curves[mode]))[:_MOST_LINES]
-    caption = f"The {len(largest)} largest of {len(curves)} modes." if len(largest) < len(curves) else ""
-    return _running_totals({mode: curves[mode] for mode in largest}).chart(
-        "Forecast by mode", f"Uncorrected. {caption}"
-    )
+    shown = {mode: curves[mode] for mode in modes[:_MOST_LINES] if mode in curves}
+    caption = f"The {len(shown)} most pressing of {len(curves)} modes." if len(shown) < len(curves) else ""
+    return _running_totals(shown).chart("Forecast by mode", f"Uncorrected. {caption}")
 
 
 def forecast_by_plan(forecasts: Sequence[Row], mode: str) -> Chart:
     curves = {each["plan"]: each["expected_failures"] for each in forecasts if each["mode"] == mode}
     # The uncorrected forecast may run for decades after the last plan ends, and would flatten them all.
     months = 2 * max(len(curve) for plan, curve in curves.items() if plan)
-    named = {f"“{plan}”" if plan else "uncorrected": curve[:months] for plan, curve in curves.items()}
+    months = min(months, max(map(len, curves.values())))
+    # A plan's forecast ends when the plan is complete, and no failure is left to come.
+    named = {
+        f"“{plan}”" if plan else "uncorrected": (curves[plan] + [0.0] * months)[:months]
+        for plan in sorted(curves, key=bool)
+    }
     return _running_totals(named).chart(f"Failures under each plan: {mode}")
 
 
@@ -135,7 +140,7 @@ def simulated_counts(spread: Row) -> Chart:
     width = lefts[1] - lefts[0] if len(lefts) > 1 else 1
     shares = [100 * share for share in spread["shares"]]
     x = scales.linear([lefts[-1] + width], whole=True)
-    plot = Plot(x, unit_of("horizon_failures"), scales.linear([1.15 * max(shares)]), "% of trials")
+    plot = Plot(x, "failures in the horizon", scales.linear([1.15 * max(shares)]), "% of trials")
     plot.columns([left - 0.5 for left in lefts], width, shares, colour(0))
     plot.vertical(spread["exact"], f"expected {number(spread['exact'])}", "plain")
     caption = (

@@ -37,6 +37,7 @@ def add_histories(connection: DuckDBPyConnection, cases: Sequence[Row]) -> None:
         kept = thinned(history["value"])
         series["history"] = {name: values[kept].tolist() for name, values in history.items()}
         series["dates"] = len(history["day"])
+        series["has_moved"] = len(set(series["history"]["value"])) > 1
     leading = [case["trends"][0][0] for case in cases if case["trends"]]
     for series, changes in zip(leading, store.changes(connection, leading), strict=True):
         series["changes"] = changes
@@ -58,16 +59,17 @@ def risk_over_time(trend: Sequence[Row]) -> Chart:
     days = [day for series in trend for day in series["history"]["day"]]
     values = [value for series in trend for value in series["history"]["value"]]
     is_index = metric == "safety_index"
-    y = scales.linear([1]) if is_index else scales.logarithmic([*values, *own["upper"], guideline])
+    extent = [*values, *own["lower"], *own["upper"], guideline]
+    y = scales.linear([1]) if is_index else scales.logarithmic(extent)
     plot = Plot(scales.dates(min(days), max(days)), None, y, unit_of(metric))
     if own["lower"] != own["upper"]:
         band = "range over the barriers" if is_index else "90% interval"
         plot.band(own["day"], own["lower"], own["upper"], colour(0), band)
-    plot.horizontal(guideline, f"{'minimum' if is_index else 'guideline'} {number(guideline)}")
     for place, series in enumerate(trend):
         points = list(zip(series["history"]["day"], series["history"]["value"], strict=True))
         plot.line(points, colour(place), series["mode"] or ("all modes" if len(trend) > 1 else ""))
         plot.dots(points if len(points) <= _FEW_DATES else points[-1:], f"small {colour(place)}")
+    plot.horizontal(guideline, f"{'minimum' if is_index else 'guideline'} {number(guideline)}")
     _mark_reports(plot, worst.get("changes", ()))
     caption = f"Uncorrected, on {worst['dates']:,} dates."
     if worst["dates"] > len(own["day"]):

@@ -1,13 +1,14 @@
 """What each metric is called and measured in, and which of a case's figures matter most."""
 
 from collections.abc import Sequence
+from math import floor, isfinite, log10
 
 from fleetrisk.risk import LEVELS
 from tasks.report.numbers import beside, number
 from warehouse.sql import Row
 
 _NAMES = {
-    "expected_failures": ("Expected failures", "failures before retirement"),
+    "expected_failures": ("Expected failures", "before retirement"),
     "fleet_risk": ("Fleet risk", "weighted events"),
     "individual_risk": ("Individual risk", "per flight hour"),
     "individual_risk_now": ("Individual risk today", "per flight hour"),
@@ -16,8 +17,8 @@ _NAMES = {
     "compliance_days": ("Compliance time", "days"),
     "control_fleet_risk": ("Control-program fleet risk", "fatalities"),
     "control_individual_risk": ("Control-program individual risk", "per flight hour"),
-    "horizon_failures": ("Expected failures", "failures in the horizon"),
-    "simulated_failures": ("Simulated failures", "failures in the horizon"),
+    "horizon_failures": ("Expected failures", "in the horizon"),
+    "simulated_failures": ("Simulated failures", "in the horizon"),
     "overdue_units": ("Overdue units", "units"),
     "top_probability": ("Top event probability", "per mission"),
     "system_risk": ("System risk", "expected loss per mission"),
@@ -44,6 +45,15 @@ def name_of(metric: str) -> str:
 
 def unit_of(metric: str) -> str:
     return "per mission" if metric.startswith("outcome_") else _NAMES.get(metric, (metric, ""))[1]
+
+
+def value_of(figure: Row) -> str:
+    value = figure["value"]
+    # Rounded up, a limit would allow too much.
+    if figure["metric"] == "longest_mission_hours" and value and isfinite(value):
+        step = min(10.0 ** (floor(log10(value)) - 2), 1)
+        value = floor(value / step + 1e-9) * step
+    return beside(value, figure["guideline"])
 
 
 def excess(figure: Row) -> float:

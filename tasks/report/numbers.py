@@ -31,7 +31,9 @@ def beside(value: float | None, other: float | None) -> str:
 def span(lower: float | None, upper: float | None) -> str:
     if lower is None:
         return NO_VALUE if upper is None else f"up to {number(upper)}"
-    return f"{number(lower)} or more" if upper is None else f"{number(lower)} to {number(upper)}"
+    if upper is None:
+        return f"{number(lower)} or more"
+    return number(lower) if lower == upper else f"{number(lower)} to {number(upper)}"
 
 
 def chance(probability: float | None) -> str:

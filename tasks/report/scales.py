@@ -50,13 +50,17 @@ def linear(values: Iterable[float], start: float = 0, whole: bool = False) -> Sc
 
 def logarithmic(values: Iterable[float]) -> Scale:
     shown = [value for value in values if 0 < value < float("inf")] or [1]
-    high = max(shown) * 1.3
-    low = max(min(shown) / 1.3, high / 10**_DECADES_SHOWN)
+    high = max(shown) * 1.15
+    low = max(min(shown) / 1.15, high / 10**_DECADES_SHOWN)
     powers = range(floor(log10(low)), ceil(log10(high)) + 1)
-    steps = (1,) if high > 60 * low else (1, 3) if high > 12 * low else (1, 2, 5)
-    marks = [float(f"{step}e{power}") for power in powers for step in steps]
-    low, high = max(mark for mark in marks if mark <= low), min(mark for mark in marks if mark >= high)
-    ticks = [mark for mark in marks if low <= mark <= high]
+
+    def marks(*steps: int) -> list[float]:
+        return [float(f"{step}e{power}") for power in powers for step in steps]
+
+    low = max(mark for mark in marks(1, 2, 5) if mark <= low)
+    high = min(mark for mark in marks(1, 2, 5) if mark >= high)
+    steps = (1,) if high > 400 * low else (1, 3) if high > 55 * low else (1, 2, 5)
+    ticks = [mark for mark in marks(*steps) if low <= mark <= high]
     ticks = ticks[:: ceil(len(ticks) / _MOST_TICKS)]
     return Scale(low, high, {tick: number(tick) for tick in ticks}, log)
 

@@ -27,7 +27,7 @@ def index_over_time(exhibit: Row, minimum: float | None) -> Chart:
     plot.band(hours, lower, upper, colour(0), "range over the barriers")
     plot.line(zip(hours, likeliest, strict=True), colour(0), "at the likeliest barriers")
     if minimum:
-        plot.horizontal(minimum, f"minimum {number(minimum)}")
+        plot.line([(plot.x.low, minimum), (plot.x.high, minimum)], "thin limit", f"minimum {number(minimum)}")
     plot.vertical(exhibit["mission_hours"], "", "plain")
     caption = f"The upright line is this mission, of {number(exhibit['mission_hours'])} hours. "
     return plot.chart(

@@ -1,11 +1,10 @@
-"""Writing the report from the published copy. Nothing that fails here costs the run its results."""
+"""Writing the report from the published copy. A chart or a page that fails costs only itself."""
 
 import logging
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-from filelock import FileLock
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fleetrisk import __version__
@@ -27,22 +26,7 @@ _HERE = Path(__file__).parent
 
 
 def write_report(workspace: Workspace) -> None:
-    try:
-        (workspace.report / "cases").mkdir(parents=True, exist_ok=True)
-        # The copy is opened under the lock, so that a slower run cannot overwrite a newer report.
-        with FileLock(workspace.state / "report.lock"):
-            _write(workspace)
-    except Exception as error:
-        log.debug("The report failed", exc_info=True)
-        log.warning(
-            "The report in %s could not be written, and may be out of date: %s. The results are stored: "
-            "see `fleetrisk status`.",
-            workspace.report,
-            error,
-        )
-
-
-def _write(workspace: Workspace) -> None:
+    (workspace.report / "cases").mkdir(parents=True, exist_ok=True)
     with open_published(workspace.published) as connection:
         cases, overview = store.case_records(connection), store.overview(connection)
         add_histories(connection, cases)
@@ -96,7 +80,7 @@ def _environment() -> Environment:
     )
     helpers = (
         *(numbers.number, numbers.beside, numbers.span, numbers.chance, numbers.relative_change),
-        *(metrics.name_of, metrics.unit_of, metrics.verdict, metrics.leading_figure),
+        *(metrics.name_of, metrics.unit_of, metrics.value_of, metrics.verdict, metrics.leading_figure),
         *(wording.counted, wording.some_of, files.page_name),
     )
     environment.globals |= {helper.__name__: helper for helper in helpers}

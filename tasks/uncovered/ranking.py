@@ -30,9 +30,10 @@ def rank_uncovered(run: Run, jobs: Sequence[CaseJob]) -> None:
 
 def _with_trends(groups: Sequence[Row]) -> list[Row]:
     tested = [group for group in groups if group["recent_share"]]
-    rises = rising_rates(
-        *([group[name] for group in tested] for name in ("recent", "earlier", "recent_share"))
+    recent, earlier, shares = (
+        [group[name] for group in tested] for name in ("recent", "earlier", "recent_share")
     )
+    rises = rising_rates(recent, earlier, shares)
     trends = {
         group["issue"]: {
             "expected": group["earlier"] * group["recent_share"] / (1 - group["recent_share"]),

@@ -75,6 +75,7 @@ def test_what_may_mislead_is_warned_of(fit_text):
     assert "every row is taken as a failure" in fit_text("time|10|20").warnings[0]
     assert '"how many"' in fit_text("time,status,how many|10,1,4|20,0,9").warnings[0]
     assert "times the oldest" in fit_text("time,status|10,1|20,0", span=100).warnings[-1]
+    assert "leave its uncertainty out" in fit_text("time,status|10,1|20,0", shape=2).warnings[0]
 
 
 def test_a_covariate_of_words_is_set_against_its_commonest_value(fit_text):

@@ -10,7 +10,7 @@ CREATE VIEW uncovered_issues AS SELECT
     first_reported, -- The date of the first report.
     last_reported, -- The date of the last report.
     worst_hazard_level, -- The highest grade among the reports. NULL: none is graded.
-    precautions, -- FAA reports that name a precautionary procedure, such as an unscheduled landing.
+    precautions, -- Precautions in FAA reports, such as an unscheduled landing; one a unit and day at most.
     recent, -- Occasions in the last 90 days. A unit's reports in one 30-day period are one occasion.
     earlier, -- Occasions in the 360 days before those.
     expected, -- What `recent` would be at the earlier rate per unit in service. NULL with no earlier records.

@@ -74,9 +74,7 @@ def test_the_method_follows_the_case_and_the_failures(life, failures, method):
     assert (row.method, row.failures, fitted.shape_assumed) == (method, failures, method == "weibayes")
     assert (row.shape, row.scale) == pytest.approx((shape, np.mean(ages**shape) ** (1 / shape)), rel=1e-4)
     assert row.scale_lower < row.scale < row.scale_upper
-    assert (
-        (row.shape_lower is None) == warned(findings, "leave its uncertainty out") == (method == "weibayes")
-    )
+    assert (row.shape_lower is None) == (method == "weibayes")
 
 
 def test_a_constant_rate_is_failures_over_exposure():

@@ -1,0 +1,88 @@
+"""Seconds from a defect report landing in the inbox to its flag in the published warehouse, under `serve`.
+
+python -m benchmarks.trigger
+"""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from tasks.catching_up import run_owed
+from tasks.inbox import fingerprint
+from tasks.workspace import Workspace
+from tasks.writing import is_being_written
+from tests.pumps import CASE, report, today, with_pumps
+from tests.service import Process
+from tests.support import Space
+from warehouse.published import open_published
+from warehouse.sql import scalar
+
+_TRIALS = 5
+# Prefect's server is still filing the last run's logs and events.
+_REST_SECONDS = 5
+
+
+def file_to_flag(workspace: Path, reports: Sequence[str], *, must_flag: bool = True) -> list[float]:
+    """Serves a workspace, lets it catch up, and times each of `reports`, the texts of CSV files.
+
+    The clock stops when the published copy holds the run that took the file in. With `must_flag`, it is an
+    error if that run changed no flag.
+    """
+    space, seconds = Workspace.at(workspace), []
+    with Process("serve", "--port", 0, "--workspace", space.root) as service:
+        service.until_said("Ctrl-C stops")
+        for number, text in enumerate(reports):
+            _until_at_rest(service, space)
+            name = f"benchmark-{time.time_ns()}-{number}.csv"
+            start = time.monotonic()
+            (space.inbox / name).write_text(text, "utf-8")
+            run_id, published_at = _until_published(service, space, name)
+            seconds.append(published_at - start)
+            if must_flag and not _ask(space, "SELECT count(*) FROM flag_events WHERE run_id = ?", run_id):
+                raise RuntimeError(f"Report {number + 1} changed no flag.\n{service.log}")
+    return seconds
+
+
+def _until_at_rest(service: Process, space: Workspace) -> None:
+    def is_at_rest() -> bool:
+        before = service.log
+        time.sleep(_REST_SECONDS)
+        return service.log == before and not (is_being_written(space) or run_owed(space, space.settings()))
+
+    service.until(is_at_rest)
+
+
+def _until_published(service: Process, space: Workspace, file: str) -> tuple[int, float]:
+    query = "SELECT max(run_id) FROM runs JOIN store.loads USING (run_id) WHERE file = ? AND runs.status <> 'failed'"
+    seen = None
+    while True:
+        seen = service.until(
+            lambda old=seen: (new := fingerprint(space.published)) != old and new, every=0.05
+        )
+        published_at = time.monotonic()
+        if run_id := _ask(space, query, file):
+            return run_id, published_at
+
+
+def _ask(space: Workspace, query: str, parameter: object) -> int:
+    with open_published(space.published) as connection:
+        return scalar(connection, query, parameter)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        space = with_pumps(Space(folder))
+        codes = [str(2830 + n) for n in range(_TRIALS)]
+        for ata in codes:
+            report(space.case(f"pump-{ata}", CASE.replace("2822", ata)), f"{ata}.csv", [1], ata)
+        seconds = file_to_flag(
+            space.root, [f"report_id,unit_id,date,ata\nN{ata},P2,{today()},{ata}\n" for ata in codes]
+        )
+    each = ", ".join(f"{value:.1f}" for value in seconds)
+    print(f"File to published flag: median {statistics.median(seconds):.1f} s ({each})")
+
+
+if __name__ == "__main__":
+    main()
