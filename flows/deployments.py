@@ -13,7 +13,7 @@ from prefect.client.schemas.filters import FlowFilter, FlowRunFilter
 from prefect.deployments.runner import RunnerDeployment
 from prefect.events import DeploymentEventTrigger, Event
 from prefect.schedules import Cron
-from prefect.states import Cancelled, Crashed, Pending
+from prefect.states import Cancelled, Crashed, Pending, State
 from prefect.types.entrypoint import EntrypointType
 
 from fleetrisk import __version__
@@ -35,7 +35,7 @@ class Deployments:
         self._client, self._workspace, self._is_shared = client, workspace, is_shared
         place = sha256(f"{gethostname()}:{workspace.root}".encode(errors="replace")).hexdigest()[:6]
         self.suffix = f"-{re.sub(r'[^A-Za-z0-9]+', '-', workspace.root.name)}-{place}" if is_shared else ""
-        self.resource = {"prefect.resource.id": f"fleetrisk.workspace{self.suffix}"}
+        self.resource: Any = {"prefect.resource.id": f"fleetrisk.workspace{self.suffix}"}
         self._ids: dict[str, UUID] = {}
 
     def apply(self, settings: Settings) -> None:
@@ -89,7 +89,7 @@ class Deployments:
             return None
         for other in others:
             if other.parameters == first.parameters:
-                folded = Cancelled(name="Folded", message=f"Flow run {first.id} does its work.")
+                folded: State = Cancelled(name="Folded", message=f"Flow run {first.id} does its work.")
                 self._client.set_flow_run_state(other.id, folded, force=True)
         return first
 
@@ -108,5 +108,6 @@ class Deployments:
             flow_filter=FlowFilter.model_validate({"name": {"any_": [assess_workspace.name]}}),
             flow_run_filter=FlowRunFilter.model_validate(criteria),
         ):
-            ended = Cancelled() if run.state and run.state.is_cancelling() else Crashed(message=STOPPED)
+            is_cancelled = run.state and run.state.is_cancelling()
+            ended: State = Cancelled() if is_cancelled else Crashed(message=STOPPED)
             self._client.set_flow_run_state(run.id, ended, force=True)

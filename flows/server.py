@@ -55,7 +55,7 @@ class Server:
                 f"Port {self.port} cannot be used: {answer['error']}. Choose another with --port, "
                 "or set PREFECT_API_URL to use a Prefect server that is already running."
             )
-        self.port = answer["port"]
+        self.port = int(answer["port"])
 
     def wait_until_ready(self) -> None:
         if self._comes_up():

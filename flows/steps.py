@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
@@ -25,8 +25,5 @@ def step(name: str, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwar
     def call() -> None:
         results.append(function(*args, **kwargs))
 
-    as_task: Any = task(
-        call, name=name, task_run_name=lambda: name, cache_policy=NO_CACHE, persist_result=False
-    )
-    as_task()
+    task(name=name, task_run_name=lambda: name, cache_policy=NO_CACHE, persist_result=False)(call)()
     return results[0]

@@ -23,7 +23,7 @@ class Notice:
 
 
 def queue(connection: DuckDBPyConnection, run_id: int | None, notices: Sequence[Notice]) -> None:
-    shared = {"run_id": run_id, "queued_at": now(), "status": "pending", "reached": []}
+    shared: Row = {"run_id": run_id, "queued_at": now(), "status": "pending", "reached": []}
     numbered = enumerate(notices, next_id(connection, "notices", "notice_id"))
     insert(connection, "notices", [asdict(notice) | shared | {"notice_id": n} for n, notice in numbered])
 
