@@ -1,6 +1,7 @@
 """Where each case stands, at a glance: its level, what is over, what to do and what to distrust."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from rich.table import Table
 from rich.text import Text
@@ -8,6 +9,7 @@ from rich.text import Text
 from cli.options import Format
 from cli.output import print_rows, print_table, printable, say, warn
 from tasks.catching_up import currency_warnings
+from tasks.history.outdated import edit_warnings, outdated_warnings
 from tasks.wording import against_guideline, figure_name
 from tasks.workspace import Workspace
 from warehouse.published import open_published
@@ -34,11 +36,18 @@ _COLUMNS = (
 )
 
 
-def show_standing(workspace: Workspace, output_format: Format, only: Collection[str] = ()) -> list[Row]:
-    """Prints the cases, and returns them."""
+@dataclass(frozen=True)
+class Standing:
+    has_error: bool
+    has_unacknowledged_flag: bool
+    is_outdated: bool
+
+
+def show_standing(workspace: Workspace, output_format: Format, only: Collection[str] = ()) -> Standing:
     with open_published(workspace.published) as connection:
         cases = [case for case in case_standings(connection) if not only or case["case_id"] in only]
         good, doubts = last_run(connection, finished=True), currency_warnings(workspace, connection)
+        outdated = [*outdated_warnings(connection), *edit_warnings(workspace, connection)]
     if output_format is Format.table:
         for case in cases:
             _show_case(case)
@@ -46,13 +55,15 @@ def show_standing(workspace: Workspace, output_format: Format, only: Collection[
             say(f"Last good run: {good['run_id']}, finished {good['finished_at']:%Y-%m-%d %H:%M} UTC.", "dim")
     else:
         print_rows(_COLUMNS, [[case[name] for name in _COLUMNS] for case in cases], output_format)
-    for warning in [*(good["warnings"] if good else ()), *doubts]:
+    for warning in [*(good["warnings"] if good else ()), *doubts, *outdated]:
         warn(warning)
-    return cases
-
-
-def has_unacknowledged_flag(cases: list[Row]) -> bool:
-    return any(not flag["acknowledged"] for case in cases for flag in case["open_flags"])
+    return Standing(
+        has_error=any(case["error"] for case in cases),
+        has_unacknowledged_flag=any(
+            not flag["acknowledged"] for case in cases for flag in case["open_flags"]
+        ),
+        is_outdated=bool(outdated),
+    )
 
 
 def _show_case(case: Row) -> None:

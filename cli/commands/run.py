@@ -23,7 +23,7 @@ def run(
 ) -> None:
     """Take in new records, refit, assess every case and move its flags."""
     from cli.running import prefect_for
-    from cli.standing import has_unacknowledged_flag, show_standing
+    from cli.standing import show_standing
     from tasks.cases import require_cases
     from tasks.notices.failures import failure_told
     from tasks.run import date_to_assess
@@ -40,8 +40,8 @@ def run(
         summary = assess_workspace(
             str(space.root), [str(file.resolve()) for file in files or ()], as_of, case
         )
-    cases = show_standing(space, output_format, case or ())
+    standing = show_standing(space, output_format, case or ())
     if not summary.is_whole:
         raise typer.Exit(1)
-    if fail_on_flag and has_unacknowledged_flag(cases):
+    if fail_on_flag and standing.has_unacknowledged_flag:
         raise typer.Exit(3)

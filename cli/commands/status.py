@@ -9,12 +9,14 @@ def status(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show each case's level, its open flags and what to distrust."""
-    from cli.standing import has_unacknowledged_flag, show_standing
+    from cli.standing import show_standing
     from tasks.workspace import Workspace
 
-    cases = show_standing(Workspace.at(workspace), output_format)
-    # A script that gates on flags must not take a case that could not be assessed for a safe one.
-    if fail_on_flag and any(case["error"] for case in cases):
+    standing = show_standing(Workspace.at(workspace), output_format)
+    # A script that gates on flags must not take a case whose risk is not known for a safe one.
+    if fail_on_flag and standing.has_error:
         raise typer.Exit(1)
-    if fail_on_flag and has_unacknowledged_flag(cases):
+    if fail_on_flag and standing.has_unacknowledged_flag:
         raise typer.Exit(3)
+    if fail_on_flag and standing.is_outdated:
+        raise typer.Exit(1)

@@ -64,6 +64,7 @@ def risk_over_time(trend: Sequence[Row]) -> Chart:
     plot = Plot(scales.dates(min(days), max(days)), None, y, unit_of(metric))
     if own["lower"] != own["upper"]:
         band = "range over the barriers" if is_index else "90% interval"
+        band += f" of {worst['mode'] or 'all modes'}" if len(trend) > 1 else ""
         plot.band(own["day"], own["lower"], own["upper"], colour(0), band)
     for place, series in enumerate(trend):
         points = list(zip(series["history"]["day"], series["history"]["value"], strict=True))
