@@ -93,22 +93,22 @@ class Builder:
             return shortfall or Diagram.from_dddmp(path.read_bytes(), variables)
 
     def _in_own_process(self, name: str, arguments: tuple[Any, ...]) -> Shortfall | None:
-        try:
-            done = subprocess.run(
-                # -P keeps the script's folder off the import path; a script never has the current one on it.
-                [sys.executable, "-P", construction.__file__],
-                input=pickle.dumps((name, arguments)),
-                capture_output=True,
-                timeout=max(self.deadline.seconds_left(), 0.001),
-                env=os.environ | {"OXIDD_STACK_SIZE": str(construction.STACK_BYTES)},
-                check=False,
-            )
-        except subprocess.TimeoutExpired:
-            raise self.deadline.passed() from None
+        done = subprocess.run(
+            # -P keeps the script's folder off the import path; a script never has the current one on it.
+            [sys.executable, "-P", construction.__file__],
+            input=pickle.dumps((name, arguments, self.deadline.seconds_left())),
+            capture_output=True,
+            env=os.environ | {"OXIDD_STACK_SIZE": str(construction.STACK_BYTES)},
+            check=False,
+        )
+        if done.returncode == construction.OUT_OF_TIME:
+            raise self.deadline.passed()
         if done.returncode or not done.stdout:
             last_words = done.stderr.decode(errors="replace").strip().partition("\n")[0]
             raise too_large(f"this machine's memory ({last_words or 'the solver was stopped'})")
-        return pickle.loads(done.stdout)
+        shortfall, seconds = pickle.loads(done.stdout)
+        self.deadline.spend(seconds)
+        return shortfall
 
 
 def _has_address_space() -> bool:

@@ -5,9 +5,11 @@ diagram is made in a process of its own, which can be stopped and whose abort ha
 """
 
 import operator
+import os
 import pickle
 import sys
 import threading
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +22,8 @@ Shortfall = int
 
 MAX_CACHE_ENTRIES = 1 << 22
 STACK_BYTES = 250 << 20
+OUT_OF_TIME = 75
+"""The script's exit code when it has used the processor time that it was given."""
 _OPERATORS = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
 
 
@@ -103,14 +107,19 @@ def minimal_sets(capacity: int, path: str, variables: int, table: Table, root: i
 
 
 def _main() -> None:
-    name, arguments = pickle.load(sys.stdin.buffer)
+    name, arguments, seconds = pickle.load(sys.stdin.buffer)
 
     def work(*given: Any) -> None:
-        pickle.dump(globals()[name](*given), sys.stdout.buffer)
+        pickle.dump((globals()[name](*given), time.process_time()), sys.stdout.buffer)
 
     # oxidd recurses once for each variable.
     threading.stack_size(STACK_BYTES)
-    threading.Thread(target=work, args=arguments).start()
+    worker = threading.Thread(target=work, args=arguments)
+    worker.start()
+    while worker.is_alive():
+        if (left := seconds - time.process_time()) <= 0:
+            os._exit(OUT_OF_TIME)
+        worker.join(min(left, 1.0))
 
 
 if __name__ == "__main__":

@@ -27,22 +27,29 @@ class Limits:
     operations: float = 4e9
     """Arithmetic on one chain or diagram in one call."""
     seconds: float = 90.0
+    """Of processor time."""
 
 
 class Deadline:
+    """Counts this thread's processor time, so that a busy machine refuses no more than an idle one."""
+
     def __init__(self, limits: Limits) -> None:
         self._seconds = limits.seconds
-        self._end = time.monotonic() + limits.seconds
+        self._end = time.thread_time() + limits.seconds
 
     def seconds_left(self) -> float:
-        return self._end - time.monotonic()
+        return self._end - time.thread_time()
+
+    def spend(self, seconds: float) -> None:
+        """Counts the time of another process."""
+        self._end -= seconds
 
     def check(self) -> None:
         if self.seconds_left() <= 0:
             raise self.passed()
 
     def passed(self) -> TooLargeError:
-        return too_large(f"{self._seconds:g} seconds")
+        return too_large(f"{self._seconds:g} seconds of processor time")
 
 
 def too_large(limit: str) -> TooLargeError:

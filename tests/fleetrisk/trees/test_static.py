@@ -1,6 +1,7 @@
 import math
 import subprocess
 import sys
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from fleetrisk.trees import (
     cut_sets,
     importance,
 )
+from fleetrisk.trees.errors import Deadline
 from tests.fleetrisk.trees.random_trees import static_tree, truth_table
 
 
@@ -129,6 +131,15 @@ def test_a_tree_past_the_node_limit_is_refused():
 def test_a_tree_past_the_time_limit_is_refused():
     with pytest.raises(TooLargeError, match=r"0\.5 seconds"):
         Solver(tangle(151), limits=Limits(seconds=0.5))
+
+
+def test_waiting_for_the_processor_does_not_count_against_the_time_limit():
+    deadline = Deadline(Limits(seconds=0.1))
+    time.sleep(0.2)
+    assert deadline.seconds_left() > 0
+    deadline.spend(0.1)
+    with pytest.raises(TooLargeError, match="processor time"):
+        deadline.check()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the address space as Linux does")
