@@ -77,7 +77,7 @@ def _add_claims(rules: Rules, spares: dict[str, Gate]) -> None:
 
 
 def _add_dormancy(rules: Rules, tree: FaultTree, spares: dict[str, Gate]) -> None:
-    """A spare gate's input is awake once a gate that is awake claims it; all else, once a parent is."""
+    """A spare is awake once a gate that is awake claims it; all else, once a parent is."""
     # A gate that only serves as a trigger watches its inputs without putting them to work.
     watching = {each.trigger for each in tree.dependencies}.union(*map(tree.children, tree.gates))
     at_work = set(tree.below([tree.top, *(name for name in tree.gates if name not in watching)]))
@@ -89,8 +89,11 @@ def _add_dormancy(rules: Rules, tree: FaultTree, spares: dict[str, Gate]) -> Non
                 claims[child].append(("in use", name, child))
             elif name in at_work or child not in at_work:
                 parents[child].append(("awake", name))
+    waiting = set(tree.spares)
     for name in (*tree.gates, *tree.events, *tree.houses):
-        rules["awake", name] = _Rule("or", claims.get(name) or parents.get(name) or [True])
+        wakers = claims[name] if name in waiting else claims[name] + parents[name]
+        rules["awake", name] = _Rule("or", wakers or [True])
+    rules |= {("awake", name): _Rule("and") for name in tree.never_dormant}
     for name, event in tree.events.items():
         if event.dormancy < 1 and event.life.ages:
             rules[name] = rules[name]._replace(woken_by=("awake", name))

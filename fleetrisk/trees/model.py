@@ -1,7 +1,7 @@
 """A fault tree as its author wrote it, checked."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from itertools import pairwise
@@ -64,6 +64,8 @@ class FaultTree:
     dependencies: Sequence[Dependency] = ()
     sequences: Sequence[Sequence[str]] = ()
     """In each, an event does not age until the one before it has failed."""
+    never_dormant: Collection[str] = ()
+    """Spares that are awake from the start, with all that they use but their own spares."""
 
     def __post_init__(self) -> None:
         self._check_names()
@@ -85,6 +87,12 @@ class FaultTree:
     def below(self, names: Iterable[str]) -> list[str]:
         """`names` and all beneath them, inputs before their gates."""
         return post_order(names, self.children)
+
+    @property
+    def spares(self) -> list[str]:
+        """Every input of a spare gate but its first."""
+        listed = (name for gate in self.gates.values() if gate.kind == "spare" for name in gate.inputs[1:])
+        return list(dict.fromkeys(listed))
 
     @property
     def is_dynamic(self) -> bool:

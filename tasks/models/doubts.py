@@ -12,13 +12,15 @@ NAMES_SHOWN = 5
 
 def doubts(model: SystemModel, has_own_top: bool) -> Iterator[str]:
     tree = model.tree
-    spares = [name for gate in tree.gates.values() if gate.kind == "spare" for name in gate.inputs[1:]]
     findings = {
         "nothing leads from {} to the top event or an effect, so it adds no risk. Connect or remove it.": (
             _unconnected(model) if has_own_top else []
         ),
-        "{} is taken to be dormant until a spare gate claims it, though another gate uses it too.": (
-            _dormant_but_used(tree, spares)
+        "{} is taken to be dormant until a spare gate claims it, though another gate uses it too. "
+        "If it works from the start, remove its dormancy.": _may_be_dormant(tree, _spares_in_use(tree)),
+        "{} belongs to a spare that is joined to the working tree, so it is taken never to be dormant, "
+        "as Storm takes it. If it does wait, write the model in TOML.": (
+            _may_be_dormant(tree, tree.never_dormant)
         ),
         "{} can only fail at the start of the mission, so the pand that waits for it will seldom or never "
         "fail. Give it a rate, or use an and gate if it fails on demand.": _too_early(tree),
@@ -54,10 +56,15 @@ def _unconnected(model: SystemModel) -> list[str]:
     return [name for name in (*tree.gates, *tree.events) if name not in connected]
 
 
-def _dormant_but_used(tree: FaultTree, spares: list[str]) -> list[str]:
+def _spares_in_use(tree: FaultTree) -> list[str]:
     used = {name for gate in tree.gates.values() if gate.kind != "spare" for name in gate.inputs}
-    shared = tree.below(name for name in spares if name in used)
-    return [name for name in shared if name in tree.events and tree.events[name].dormancy < 1]
+    used |= {gate.switch for gate in tree.gates.values() if gate.switch}
+    used -= set(tree.never_dormant)
+    return [name for name in tree.spares if name in used]
+
+
+def _may_be_dormant(tree: FaultTree, spares: Iterable[str]) -> list[str]:
+    return [name for name in tree.below(spares) if name in tree.events and tree.events[name].dormancy < 1]
 
 
 def _too_early(tree: FaultTree) -> list[str]:

@@ -1,11 +1,12 @@
 """The Galileo format of dynamic fault trees, as DFTCalc and Storm write it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from fleetrisk.trees import AgedWeibull, Dependency, Erlang, Event, Exponential, Fixed, Gate, Life
+from fleetrisk.trees import AgedWeibull, Dependency, Erlang, Event, Exponential, FaultTree, Fixed, Gate, Life
 from fleetrisk.trees.model import Kind
 from fleetrisk.trees.walk import post_order
 from schemas.errors import InputError
@@ -34,6 +35,17 @@ def read_galileo(text: str, file: str) -> SystemModel:
     return _Reader(file).read(text)
 
 
+def _spares_at_work(tree: FaultTree) -> list[str]:
+    """Storm wakes at the start a spare that is joined to the top event other than through a spare gate."""
+    joined = defaultdict(list)
+    for name, gate in tree.gates.items():
+        for child in gate.inputs if gate.kind != "spare" else ():
+            joined[name].append(child)
+            joined[child].append(name)
+    working = set(post_order([tree.top], joined.__getitem__))
+    return [name for name in tree.spares if name in working]
+
+
 class _Reader:
     def __init__(self, file: str) -> None:
         self._draft = Draft(file)
@@ -53,11 +65,18 @@ class _Reader:
                 self._mentions[self._top], "an fdep cannot be the top event. Name a gate."
             )
         used = {self._top}.union(*(inputs for _, inputs in self._written.values()))
-        for name, (kind, inputs) in self._written.items():
-            if kind != "seq" or name in used:
-                self._gate(name, kind, inputs)
+        # Inputs first, since a gate that only gathers fdeps has no output either.
+        for name in post_order(self._written, self._inputs_of):
+            if name in self._written and (self._written[name][0] != "seq" or name in used):
+                self._gate(name, *self._written[name])
         self._cool_cold_spares()
-        return self._draft.model(self._top, self._mentions)
+        model = self._draft.model(self._top, self._mentions)
+        if at_work := _spares_at_work(model.tree):
+            return replace(model, tree=replace(model.tree, never_dormant=at_work))
+        return model
+
+    def _inputs_of(self, name: str) -> list[str]:
+        return self._written[name][1] if name in self._written else []
 
     def _statements(self, text: str) -> Iterator[tuple[str, list[_Word]]]:
         words: list[_Word] = []
@@ -201,7 +220,7 @@ class _Reader:
 
         def held_by(*kinds: str) -> set[str]:
             spares = [name for kind, inputs in self._written.values() if kind in kinds for name in inputs[1:]]
-            return set(post_order(spares, lambda name: self._written.get(name, ("", []))[1]))
+            return set(post_order(spares, self._inputs_of))
 
         for name in (
             held_by("csp") - held_by("wsp", "hsp", "spare") - self._given_dormancy

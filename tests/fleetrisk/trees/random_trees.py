@@ -143,7 +143,7 @@ class Flight:
 
     def is_awake(self, name):
         holders = [gate for gate, spare in self.spares.items() if name in spare.inputs]
-        if holders:
+        if any(name in self.spares[gate].inputs[1:] for gate in holders):
             return any(name in self.claimed[gate] and self.is_awake(gate) for gate in holders)
         parents = [parent for parent, gate in self.tree.gates.items() if name in gate.children]
         return not parents or any(map(self.is_awake, parents))

@@ -157,6 +157,26 @@ def test_a_trigger_gate_does_not_wake_the_spare_that_it_watches():
     assert solution.probability == exactly(gammainc(2, 1))
 
 
+def test_the_first_input_of_a_dormant_spare_gate_is_awake_if_a_working_gate_uses_it():
+    gates = {
+        "top": Gate("or", ["supply", "b"]),
+        "supply": Gate("spare", ["a", "standby"]),
+        "standby": Gate("spare", ["b", "c"]),
+    }
+    assert solve(gates, rated(0.0, a=1, b=0.5, c=1)).probability == exactly(failed(0.5))
+
+
+def test_a_spare_gate_holds_while_its_first_input_can_no_longer_fail():
+    """It fails just when the pand does, since the inner gate has by then used up the shared spare."""
+    gates = {
+        "top": Gate("spare", ["ordered", "shared"]),
+        "ordered": Gate("pand", ["a", "inner"]),
+        "inner": Gate("spare", ["b", "shared"]),
+    }
+    expected, _ = quad(lambda t: failed(1.5 * t) * t * math.exp(-t), 0, 1)
+    assert solve(gates, rated(0.0, a=1.5, b=1, shared=1)).probability == exactly(expected)
+
+
 def test_copies_that_stop_being_alike_are_told_apart():
     gates = {"top": Gate("pand", ["both", "c"]), "both": Gate("and", ["a", "b"])}
     solver = Solver(FaultTree("top", gates, rated(a=1, b=1, c=1)))

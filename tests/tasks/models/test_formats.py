@@ -99,6 +99,7 @@ def test_one_of_several_tops_can_be_chosen():
         (f'toplevel "T"; "T" pand<= "A" "B"; {RATES}', P**2 / 2),
         (f'toplevel "T"; "T" and "A" "B"; "S" seq "A" "B"; {RATES}', gammainc(2, 1)),
         (f'toplevel "T"; "T" and "A" "F"; "F" fdep "B" "A"; {RATES}', -math.expm1(-2)),
+        (f'toplevel "T"; "T" and "A" "G"; "G" or "F"; "F" fdep "B" "A"; {RATES}', -math.expm1(-2)),
         (f'toplevel "A"; "F" pdep=0.25 "B" "A"; {RATES}', 1 - (1 - P) * (1 - P / 4)),
         ('toplevel "A"; "A" lambda=2 phases=3;', gammainc(3, 2)),
         ('toplevel "A"; "A" lambda=0 prob=0.3;', 0.3),
@@ -107,6 +108,20 @@ def test_one_of_several_tops_can_be_chosen():
 )
 def test_galileo(text, expected):
     assert probability(text, "t.dft") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("gates", "expected"),
+    [
+        ('"T" or "S" "B"; "S" csp "A" "B";', P),
+        ('"T" or "S" "W"; "S" csp "A" "G"; "G" or "B" "C"; "W" and "B" "C";', P**2 + 2 * P**2 * (1 - P)),
+        ('"T" or "S" "W"; "S" csp "A" "G"; "G" or "B" "C"; "W" and "B" "A";', P * -math.expm1(-2)),
+    ],
+)
+def test_a_galileo_spare_that_is_joined_to_the_working_tree_is_never_dormant(gates, expected):
+    text = f'toplevel "T"; {gates} {RATES}'
+    assert probability(text, "t.dft") == pytest.approx(expected)
+    assert any("never to be dormant" in warning for warning in parse_model(text, "t.dft").warnings)
 
 
 def test_the_format_is_told_from_the_text_when_the_name_does_not_say():
