@@ -65,9 +65,22 @@ def gate_probability(
         hours = case.system.mission_hours
     with refusing(model.file, model.places):
         mission, warnings = _mission(model, hours, f'the link to "{link.gate}"', case, modes, SAMPLES)
-    if warn:
-        warn(warnings)
+        if warn:
+            warn(warnings + _uncertainty_left_out(mission))
     return mission.solution.probability
+
+
+def _uncertainty_left_out(mission: Mission) -> list[str]:
+    """A chain takes one number, so the TARAM intervals are too narrow if that number is itself uncertain."""
+    if not mission.is_uncertain:
+        return []
+    value = mission.solution.probability
+    lower, upper, _ = interval(mission.samples[mission.tree.top], value=value)
+    return [
+        f'taram: the gate "{mission.tree.top}" of {mission.model.file} is taken at {value:.3g}, but is itself '
+        f"uncertain, from {lower:.3g} to {upper:.3g} (90%). The risks' intervals and p_exceeds leave that "
+        f"out. To see the risk at the high end, put {upper:.3g} in the chain."
+    ]
 
 
 def _mission(

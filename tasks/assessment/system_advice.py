@@ -2,7 +2,7 @@
 
 import math
 
-from tasks.assessment.results import Figure, Findings
+from tasks.assessment.results import Findings
 
 DOUBT_WORTH_SAYING = 0.05
 
@@ -13,21 +13,13 @@ def advice(findings: Findings, longest_mission: float | None) -> list[str]:
         remedy = _leading_event(findings)
         if longest_mission and math.isfinite(longest_mission) and crossed[-1].metric == "safety_index":
             remedy = f"Keep missions to {_rounded_down(longest_mission):g} hours or less. {remedy}"
-        return [" ".join([*map(_crossing, crossed), remedy])]
+        return [remedy]
     if not judged:
         return []
     doubt = max(figure.p_exceeds or 0 for figure in judged)
     if doubt >= DOUBT_WORTH_SAYING:
         return [f"The system is within its limits, with a {doubt:.0%} chance of being over one. Watch it."]
     return ["The system is within its limits. No action is needed."]
-
-
-def _crossing(figure: Figure) -> str:
-    if figure.metric == "safety_index":
-        return f"The safety index is {figure.value:.3g}, under its minimum of {figure.guideline:g}."
-    outcome = figure.metric.removeprefix("outcome_")
-    what = "The top event" if figure.metric == "top_probability" else f'The outcome "{outcome}"'
-    return f"{what} has a probability of {figure.value:.3g}, over its limit of {figure.guideline:g}."
 
 
 def _leading_event(findings: Findings) -> str:

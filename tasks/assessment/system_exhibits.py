@@ -71,7 +71,13 @@ def _tree(mission: Mission) -> dict[str, Any]:
             }
         )
     size = len(tree.below([tree.top]))
-    return {"top": tree.top, "mission_hours": mission.hours, "size": size, "nodes": nodes}
+    return {
+        "top": tree.top,
+        "mission_hours": mission.hours,
+        "size": size,
+        "nodes": nodes,
+        "has_random_mtbf": mission.has_random_mtbf,
+    }
 
 
 def _importance(mission: Mission) -> list[dict[str, Any]]:

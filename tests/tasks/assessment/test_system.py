@@ -151,3 +151,15 @@ def test_a_gate_that_cannot_fail_is_warned_of():
     warnings, link = [], GateLink(model="m.toml", gate="top", mission_hours=3)
     assert gate_probability(link, case, models, fits, warnings.extend) == 0
     assert "cannot happen" in warnings[0]
+
+
+def test_a_gate_that_rests_on_a_fit_is_warned_of_with_its_interval():
+    link, warnings = GateLink(model="m.toml", gate="top", mission_hours=10), []
+    gate_probability(link, *linked('or = ["a", "b"]'), warnings.extend)
+    assert not warnings, "a fixed life is certain"
+
+    options = {"life": '{ fit = "constant" }', "failed_at": [200] * 4, "ages": [1000] * 8}
+    gate_probability(link, *linked('or = ["a"]', **options), warnings.extend)
+    top = top_of('or = ["a"]', **options)
+    [warning] = warnings
+    assert f"taken at {top.value:.3g}" in warning and f"from {top.lower:.3g} to {top.upper:.3g}" in warning
