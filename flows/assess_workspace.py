@@ -10,18 +10,21 @@ from prefect import flow
 from flows.scale_out import assessor
 from flows.steps import step
 from flows.summary import show_summary
+from schemas.errors import UsageError
 from tasks.ages.upkeep import update_ages
 from tasks.assessing import gather_jobs
 from tasks.cases import require_cases
 from tasks.inbox import shown_name
 from tasks.intake import take_in
 from tasks.notices.failures import failure_told
+from tasks.notices.out_of_reach import tell_of_files_out_of_reach
 from tasks.notices.staleness import tell_of_stale_data
 from tasks.recording import record_results
 from tasks.run import Run, RunSummary, date_to_assess, running
 from tasks.settling import settled_files
 from tasks.unchanged import changed_jobs
 from tasks.uncovered.ranking import rank_uncovered
+from tasks.wording import some_of
 from tasks.workspace import Workspace
 from tasks.writing import turn_at, writing
 
@@ -43,6 +46,8 @@ def assess_workspace(
         settings = space.settings()
         day = date_to_assess(as_of, settings)
         require_cases(space, cases or ())
+        if missing := [file for file in files or () if not Path(file).is_file()]:
+            raise UsageError(f"There is no file {some_of(missing)}. Give each file's full path.")
         with (
             writing(space, step) as connection,
             running(space, settings, connection, day, cause, cases or ()) as run,
@@ -66,5 +71,6 @@ def _assess(run: Run, files: list[Path]) -> RunSummary:
         results = step("Refit and assess", assess, changed_jobs(run, jobs))
     step("Rank the issues that no case covers", rank_uncovered, run, jobs)
     summary = step("Store results and move flags", record_results, run, jobs, results)
-    step("Look for stale data", tell_of_stale_data, run, jobs, held)
+    step("Look for stale data", tell_of_stale_data, run, jobs)
+    step("Look for files out of reach", tell_of_files_out_of_reach, run, held)
     return summary

@@ -10,6 +10,7 @@ from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowFilter, FlowRunFilter
+from prefect.client.schemas.sorting import FlowRunSort
 from prefect.deployments.runner import RunnerDeployment
 from prefect.events import DeploymentEventTrigger, Event
 from prefect.schedules import Cron
@@ -75,16 +76,25 @@ class Deployments:
     def ask_for_run(self, cause: str) -> None:
         self._client.create_flow_run_from_deployment(self._ids[cause], tags=["catch-up"])
 
+    def show_ready(self) -> None:
+        """The UI calls a deployment ready for a minute after it is asked this way for its runs."""
+        self._client.get_scheduled_flow_runs_for_deployments(list(self._ids.values()), datetime.now(UTC), 1)
+
     def claim_due_run(self) -> Any:
         """The oldest run that is due. Those that would repeat it are folded into it."""
-        due = self._client.get_scheduled_flow_runs_for_deployments(
-            list(self._ids.values()), datetime.now(UTC)
+        # This only reads. A write here would collide with the trigger's, which then backs off for seconds.
+        criteria = {
+            "deployment_id": {"any_": list(self._ids.values())},
+            "state": {"type": {"any_": ["SCHEDULED"]}},
+            "next_scheduled_start_time": {"before_": datetime.now(UTC)},
+        }
+        due = self._client.read_flow_runs(
+            flow_run_filter=FlowRunFilter.model_validate(criteria),
+            sort=FlowRunSort.NEXT_SCHEDULED_START_TIME_ASC,
         )
         if not due:
             return None
-        first, *others = sorted(
-            due, key=lambda run: run.expected_start_time or run.created or datetime.now(UTC)
-        )
+        first, *others = due
         if self._client.set_flow_run_state(first.id, Pending()).status.value != "ACCEPT":
             return None
         for other in others:

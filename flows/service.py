@@ -30,6 +30,7 @@ log = logging.getLogger("fleetrisk")
 _TICK_SECONDS = 0.25
 _POLL_SECONDS = 1.0
 _AUDIT_SECONDS = 5.0
+_READY_SECONDS = 30.0
 # After an event its run is looked for at every tick, for this long.
 _EXPECTANT_SECONDS = 5.0
 _STOPPING_SECONDS = 10.0
@@ -49,7 +50,7 @@ class Service:
         self._watcher = Watcher(workspace)
         self._flow_run: Any = None
         self._news: list[str] = []
-        self._next_poll = self._next_audit = self._expectant_until = 0.0
+        self._next_poll = self._next_audit = self._next_ready = self._expectant_until = 0.0
         self._owed, self._untidy = Backoff(30, 3600), Backoff(5, 300)
         self._faults: dict[str, Backoff] = {}
 
@@ -58,7 +59,8 @@ class Service:
             self._guarded(self._start)
             while not stop.wait(_TICK_SECONDS):
                 self._guarded(self._watch)
-                if monotonic() >= self._next_poll or monotonic() < self._expectant_until:
+                has_ended = self._flow_run and self._worker.is_idle
+                if has_ended or monotonic() >= self._next_poll or monotonic() < self._expectant_until:
                     self._next_poll = monotonic() + _POLL_SECONDS
                     self._guarded(self._dispatch)
                 if monotonic() >= self._next_audit and not (
@@ -91,7 +93,7 @@ class Service:
     def _catch_up(self, cause: str) -> None:
         log.info(
             "Catching up: %s.",
-            "a scheduled run was missed" if cause == "nightly" else "files are waiting or have changed",
+            "a scheduled run was missed" if cause == "nightly" else "the results are behind the files",
         )
         self._deployments.ask_for_run(cause)
 
@@ -119,6 +121,9 @@ class Service:
             log.info("Starting the %s run.", flow_run.parameters.get("cause", "manual"))
             self._flow_run, self._expectant_until = flow_run, 0.0
             self._worker.begin(flow_run.id)
+        elif monotonic() >= max(self._next_ready, self._expectant_until):
+            self._next_ready = monotonic() + _READY_SECONDS
+            self._deployments.show_ready()
 
     def _conclude(self) -> None:
         flow_run, self._flow_run = self._flow_run, None

@@ -44,7 +44,9 @@ def _started(
     due = next_run_due(settings, datetime.now(UTC))
     prepare_prefect(workspace)
     _check_receivers(workspace)
-    workspace.inbox.mkdir(exist_ok=True)
+    # A link to a share that is gone is for the runs to tell of.
+    with suppress(FileExistsError):
+        workspace.inbox.mkdir()
     with sole_service(workspace), ExitStack() as stack:
         # A run by hand may have a server of its own on Prefect's database.
         with turn_at(workspace):

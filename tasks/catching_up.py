@@ -11,6 +11,7 @@ from tzlocal import get_localzone_name
 
 from schemas.errors import InputError
 from schemas.settings import Settings
+from tasks.history.outdated import outdated_warnings
 from tasks.inbox import shown_name, waiting_files
 from tasks.notices.delivery import unsent_warning
 from tasks.settling import changed_at, open_for_writing
@@ -20,7 +21,7 @@ from tasks.workspace import Workspace
 from tasks.writing import was_left_unfinished
 from warehouse.notices import pending_notices, troubles
 from warehouse.published import open_published
-from warehouse.runs import last_whole_start
+from warehouse.runs import whole_runs
 from warehouse.status import last_run
 
 # Time for a scheduled run to finish.
@@ -47,29 +48,40 @@ def run_owed(workspace: Workspace, settings: Settings) -> Literal["nightly", "in
         return "inbox"
     try:
         with open_published(workspace.published) as connection:
-            started, newest = last_whole_start(connection, of_its_day=True), last_run(connection)
+            started, newest = _last_start_of_its_day(connection, settings), last_run(connection)
+            is_outdated = bool(outdated_warnings(connection))
     except InputError:
         return "nightly"
     if not started or not newest or next_run_due(settings, started) <= datetime.now(UTC):
         return "nightly"
     if newest["status"] == "failed":
         return "nightly" if newest["cause"] == "nightly" else "inbox"
+    # After an undo, or when a backfill, or a run of one case or of a past date, has emptied the inbox.
+    if is_outdated:
+        return "inbox"
     # A folder changes when a file leaves it.
     edited = (changed_at(path) for path in [workspace.cases, *definition_files(workspace)])
     return "inbox" if any(started.timestamp() < moment <= time() for moment in edited) else None
 
 
+def _last_start_of_its_day(connection: DuckDBPyConnection, settings: Settings) -> datetime | None:
+    """A run for a past date makes up for no night."""
+    zone = ZoneInfo(settings.timezone) if settings.timezone else None
+    starts = whole_runs(connection)
+    return next((started for started, as_of in starts if as_of >= started.astimezone(zone).date()), None)
+
+
 def has_unsent_notices(workspace: Workspace) -> bool:
     try:
         with open_published(workspace.published) as connection:
-            return _has_outbox(connection) and bool(pending_notices(connection))
+            return bool(pending_notices(connection))
     except InputError:
         return False
 
 
 def currency_warnings(workspace: Workspace, connection: DuckDBPyConnection) -> list[str]:
     """Reasons to think that the published answer is out of date, or that people have not heard it."""
-    warnings = _about_failures(workspace, connection)
+    warnings = _about_failures(workspace, connection) + outdated_warnings(connection)
     try:
         warnings += _about_schedule(workspace.settings(), connection)
     except InputError as error:
@@ -78,14 +90,9 @@ def currency_warnings(workspace: Workspace, connection: DuckDBPyConnection) -> l
     warnings += listed(
         "Still in the inbox", "file", waiting, "No risk counts them until a run takes them in."
     )
-    if _has_outbox(connection) and (unsent := pending_notices(connection)):
+    if unsent := pending_notices(connection):
         warnings.append(unsent_warning(len(unsent), unsent[-1]["error"]))
     return warnings
-
-
-def _has_outbox(connection: DuckDBPyConnection) -> bool:
-    """A copy in an earlier format has none until its next run."""
-    return bool(connection.execute("FROM duckdb_tables() WHERE table_name = 'notices'").fetchall())
 
 
 def _about_failures(workspace: Workspace, connection: DuckDBPyConnection) -> list[str]:
@@ -96,14 +103,16 @@ def _about_failures(workspace: Workspace, connection: DuckDBPyConnection) -> lis
         ]
     if newest and newest["status"] == "failed":
         return [f"Run {newest['run_id']} failed, so these results may be out of date: {newest['error']}"]
-    failures = troubles(connection, "run") if _has_outbox(connection) else {}
+    failures = troubles(connection, "run")
     return [
         f"A run failed on {day}, so these results may be out of date: {why}" for day, why in failures.items()
     ]
 
 
 def _about_schedule(settings: Settings, connection: DuckDBPyConnection) -> list[str]:
-    started = last_whole_start(connection)
+    started = _last_start_of_its_day(connection, settings) or next(
+        (started for started, _ in whole_runs(connection)), None
+    )
     if not started or (due := next_run_due(settings, started)) + _GRACE > datetime.now(UTC):
         return []
     return [

@@ -6,11 +6,12 @@ import shutil
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from stat import S_ISREG
 
 from tasks.workspace import Workspace
 
 _UNFINISHED = (".part", ".partial", ".crdownload", ".download", ".tmp", ".filepart", ".swp", "~")
-_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
+_SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "lost+found", "$recycle.bin", "system volume information")
 
 
 @dataclass(frozen=True)
@@ -23,26 +24,50 @@ class Copy:
 
 def is_record_file(relative: Path) -> bool:
     """False for hidden files, Excel's lock files and unfinished downloads."""
-    name = relative.name.lower()
-    is_hidden = any(part.startswith((".", "~$")) for part in relative.parts)
-    return not (is_hidden or name.endswith(_UNFINISHED) or name in _SYSTEM_FILES)
+    return not (any(map(_is_hidden, relative.parts)) or relative.name.lower().endswith(_UNFINISHED))
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.lower() in _SYSTEM_NAMES
 
 
 def waiting_files(workspace: Workspace) -> list[Path]:
     """The oldest first, so that a correction follows what it corrects."""
-    found = []
-    for path in workspace.inbox.rglob("*"):
+    return [path for _, path in sorted(_look_into(workspace.inbox)[0])]
+
+
+def unseen_places(workspace: Workspace) -> dict[str, str]:
+    """Why each place in the inbox that may hold records cannot be looked into."""
+    unseen = _look_into(workspace.inbox)[1]
+    return {_as_text(path.relative_to(workspace.root).as_posix()): unseen[path] for path in sorted(unseen)}
+
+
+def _look_into(inbox: Path) -> tuple[list[tuple[int, Path]], dict[Path, str]]:
+    """`rglob` would take a share that is gone, or a folder that may not be read, for an empty one."""
+    files, unseen, places = [], {}, [inbox]
+    for path in places:
         try:
-            if path.is_file() and is_record_file(path.relative_to(workspace.inbox)):
-                found.append((path.stat().st_mtime_ns, path))
-        except FileNotFoundError:
-            continue
-    return [path for _, path in sorted(found)]
+            status = path.stat()
+            if S_ISREG(status.st_mode) and path != inbox:
+                files += [(status.st_mtime_ns, path)] if is_record_file(path.relative_to(inbox)) else []
+            elif path != inbox and path.is_symlink():
+                # Files leave the inbox, and those would leave someone else's folder.
+                unseen[path] = "is a link to a folder, which is not followed. Copy its files into the inbox."
+            else:
+                places += [inside for inside in path.iterdir() if not _is_hidden(inside.name)]
+        except OSError as error:
+            if not isinstance(error, FileNotFoundError) or os.path.lexists(path):
+                unseen[path] = f"cannot be read ({error.strerror}). Check its permissions, and any share."
+    return files, unseen
 
 
 def shown_name(path: Path) -> str:
-    """The name as text, even if it was saved in another encoding."""
-    return os.fsencode(path.name).decode("utf-8", "replace")
+    return _as_text(path.name)
+
+
+def _as_text(name: str) -> str:
+    """A name may have been saved in another encoding."""
+    return os.fsencode(name).decode("utf-8", "replace")
 
 
 def take_copy(workspace: Workspace, path: Path) -> Copy:
@@ -74,6 +99,6 @@ def fingerprint(path: Path) -> tuple[int, int] | None:
     """Changes when the file does."""
     try:
         status = path.stat()
-    except FileNotFoundError:
+    except OSError:
         return None
     return status.st_size, status.st_mtime_ns

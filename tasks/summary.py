@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from duckdb import DuckDBPyConnection
+
 from tasks.run import RunSummary
 from tasks.wording import against_guideline, counted, figure_name, some_of
 from tasks.workspace import Workspace
@@ -27,16 +29,11 @@ def summary_markdown(workspace: Workspace, summary: RunSummary) -> str:
     with open_published(workspace.published) as connection:
         cases = case_standings(connection)
         loads = rows(connection, "FROM store.loads WHERE run_id = ? ORDER BY load_id", summary.run_id)
-        changes = rows(
-            connection,
-            """SELECT flag_id, case_id, mode, plan, metric, guideline, change, event.value, event.report_ids
-            FROM flag_events AS event JOIN flags USING (flag_id) WHERE run_id = ? ORDER BY event_id""",
-            summary.run_id,
-        )
+        changes = _flag_events(connection, summary.run_id)
         warnings = column(connection, "SELECT unnest(warnings) FROM runs WHERE run_id = ?", summary.run_id)
     sections = [
         f"## Run {summary.run_id}, as of {summary.as_of}: {outcome(summary)}",
-        _section("Flags that changed", [_change(event) for event in changes]),
+        _section("Flags that changed", [_item(*_change(event)) for event in changes]),
         _section("Cases", [_case(case) for case in cases]),
         _section("Files", [_load(load) for load in loads]),
         _section("Warnings", [_as_text(warning) for warning in warnings]),
@@ -44,19 +41,34 @@ def summary_markdown(workspace: Workspace, summary: RunSummary) -> str:
     return "\n\n".join(filter(None, sections))
 
 
-def _change(event: Row) -> str:
-    reports = f" New reports: {some_of(event['report_ids'])}." if event["report_ids"] else ""
-    return _item(
-        f"Flag {event['flag_id']} {event['change']}", f"{event['case_id']}, {_figure(event)}.{reports}"
+def flag_changes(workspace: Workspace, run_id: int) -> list[str]:
+    """A line for each."""
+    with open_published(workspace.published) as connection:
+        return [": ".join(_change(event)) for event in _flag_events(connection, run_id)]
+
+
+def _flag_events(connection: DuckDBPyConnection, run_id: int) -> list[Row]:
+    return rows(
+        connection,
+        """SELECT flag_id, case_id, mode, plan, metric, guideline, change, event.value, event.report_ids
+        FROM flag_events AS event JOIN flags USING (flag_id) WHERE run_id = ? ORDER BY event_id""",
+        run_id,
     )
+
+
+def _change(event: Row) -> tuple[str, str]:
+    reports = f" New reports: {some_of(event['report_ids'])}." if event["report_ids"] else ""
+    return f"Flag {event['flag_id']} {event['change']}", f"{event['case_id']}, {_figure(event)}.{reports}"
 
 
 def _case(case: Row) -> str:
-    figure = case["nearest_to_guideline"]
+    """Its warnings stand under it, since they may be why it looks acceptable."""
+    figure, flags = case["nearest_to_guideline"], case["open_flags"]
     standing = case["error"] or (f"Highest: {_figure(figure)}." if figure else "")
-    return _item(
-        f"{case['case_id']}: {case['level']}", f"{counted(len(case['open_flags']), 'open flag')}. {standing}"
-    )
+    open_flags = f"{counted(len(flags), 'open flag')}. " if flags else ""
+    doubts = [f"Distrust: {warning}" for warning in case["warnings"] if warning != case["error"]]
+    heading = _item(f"{case['case_id']}: {case['level']}", open_flags + standing)
+    return "\n  - ".join([heading, *map(_as_text, doubts)])
 
 
 def _load(load: Row) -> str:

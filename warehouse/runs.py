@@ -1,11 +1,11 @@
 """The log of runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.sql import Row, next_id, now, rows, scalar
+from warehouse.sql import Row, next_id, now, rows
 
 STOPPED = "It was stopped before it finished."
 
@@ -50,13 +50,10 @@ def add_warnings(connection: DuckDBPyConnection, run_id: int, warnings: Sequence
     )
 
 
-def last_whole_start(connection: DuckDBPyConnection, *, of_its_day: bool = False) -> datetime | None:
-    """When the newest run began that stored every case; with `of_its_day`, not one for a past date."""
-    # The workspace's date may be a day behind UTC's.
-    condition = "AND as_of >= started_at::DATE - 1" if of_its_day else ""
-    started: datetime | None = scalar(
-        connection,
-        "SELECT max(started_at) FROM store.runs "
-        f"WHERE all_cases AND cause <> 'backfill' AND status IN ('succeeded', 'partial') {condition}",
-    )
-    return started and started.replace(tzinfo=UTC)
+def whole_runs(connection: DuckDBPyConnection) -> Iterator[tuple[datetime, date]]:
+    """The start and the date assessed of each run that stored every case, the newest first."""
+    found = connection.execute(
+        "SELECT started_at, as_of FROM store.runs "
+        "WHERE all_cases AND cause <> 'backfill' AND status IN ('succeeded', 'partial') ORDER BY run_id DESC"
+    ).fetchall()
+    return ((started.replace(tzinfo=UTC), as_of) for started, as_of in found)

@@ -3,11 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import cache, partial
-from pathlib import Path
-from time import time
 
 from tasks.assessment.case import CaseJob
-from tasks.inbox import fingerprint, shown_name
 from tasks.notices.composing import signed
 from tasks.run import Run
 from tasks.wording import counted, listed, some_of
@@ -16,11 +13,9 @@ from warehouse.runs import add_warnings
 from warehouse.sql import transaction
 
 _STALE = "Their ages are projected, and defect reports may be missing too: check the feed."
-_HELD = "No risk counts their records until the program that has them open closes them."
-_HELD_TOO_LONG_SECONDS = 600
 
 
-def tell_of_stale_data(run: Run, jobs: Sequence[CaseJob], held_files: Sequence[Path]) -> None:
+def tell_of_stale_data(run: Run, jobs: Sequence[CaseJob]) -> None:
     """Warns with every run, and sends a notice when it begins. Call it once the results are stored."""
     with transaction(run.connection):
         stale = _stale_cases(run, jobs)
@@ -31,10 +26,6 @@ def tell_of_stale_data(run: Run, jobs: Sequence[CaseJob], held_files: Sequence[P
             body = signed(run.workspace, f"{problem}, as of {run.as_of}:\n{lines}", _STALE)
             only_case = news[0] if len(news) == 1 else None
             notices.append(Notice("stale", "warning", f"stale data for {some_of(news)}", body, only_case))
-        held = {shown_name(path): "" for path in held_files if _is_stuck(path)}
-        if news := set_troubles(run.connection, "held", held):
-            title = f"{some_of(news)} cannot be taken from the inbox"
-            notices.append(Notice("file", "warning", title, signed(run.workspace, _HELD)))
         add_warnings(run.connection, run.run_id, warnings)
         queue(run.connection, run.run_id, notices)
 
@@ -55,8 +46,3 @@ def _stale_cases(run: Run, jobs: Sequence[CaseJob]) -> dict[str, str]:
             newest = max(filter(None, map(ever().get, flying)), default=None)
             stale[case_id] = f"the newest is of {newest}" if newest else "there is none on file"
     return stale
-
-
-def _is_stuck(path: Path) -> bool:
-    seen = fingerprint(path)
-    return bool(seen and time() - seen[1] / 1e9 > _HELD_TOO_LONG_SECONDS)

@@ -1,11 +1,14 @@
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
+
+import pytest
 
 from schemas.settings import Settings
 from tasks.catching_up import currency_warnings, next_run_due, run_owed
-from tasks.summary import summary_markdown
+from tasks.history.undoing import undo_load
+from tasks.summary import flag_changes, summary_markdown
 from tasks.workspace import Workspace
 from tasks.writing import amending
-from tests.pumps import report, today, with_pumps
+from tests.pumps import CASE, report, today, with_pumps
 from warehouse.published import open_published
 
 
@@ -18,6 +21,10 @@ def warnings(space):
     workspace = Workspace(space.root)
     with open_published(workspace.published) as connection:
         return "\n".join(currency_warnings(workspace, connection))
+
+
+def yesterday():
+    return (date.fromisoformat(today()) - timedelta(1)).isoformat()
 
 
 def amend(space, statement):
@@ -54,10 +61,48 @@ def test_missed_nights_are_overdue_until_every_case_is_run(space):
     with_pumps(space).run(today())
     amend(space, "UPDATE store.runs SET started_at = started_at - INTERVAL 3 DAY")
     space.run(today(), cases=["pump"])
+    space.run(yesterday())
     assert owed(space) == "nightly"
     assert "A run is overdue: one was due at" in warnings(space)
     space.run(today())
     assert (owed(space), warnings(space)) == (None, "")
+
+
+@pytest.mark.parametrize("of_one_case", [True, False], ids=["another case", "a past date"])
+def test_a_report_taken_in_by_a_run_that_does_not_count_it_is_warned_of_and_owed_a_run(space, of_one_case):
+    with_pumps(space).case("valve", CASE.replace("2822", "2830"))
+    report(space, "valve.csv", [1], "2830").run(today())
+    report(space, "second.csv", [2])
+    if of_one_case:
+        space.run(today(), cases=["valve"])
+    else:
+        space.run(yesterday())
+    assert space.sql("FROM flags") == []
+    assert "(second.csv) was taken in after the latest assessment" in warnings(space)
+    assert owed(space) == "inbox"
+    space.run(today())
+    assert space.column("SELECT case_id FROM flags") == ["pump"] * 2
+    assert (owed(space), warnings(space)) == (None, "")
+
+
+def test_an_undo_is_warned_of_and_owed_a_run(space):
+    report(with_pumps(space), "second.csv", [2]).run(today())
+    undo_load(Workspace(space.root), space.value("SELECT load_id FROM loads WHERE file = 'second.csv'"))
+    assert "(second.csv) was undone" in warnings(space)
+    assert owed(space) == "inbox"
+    space.run(today())
+    assert (owed(space), warnings(space)) == (None, "")
+
+
+def test_the_summary_gives_the_flags_that_changed_and_what_to_distrust(space):
+    report(with_pumps(space), "second.csv", [2]).drop(
+        "typo.csv", "report_id,unit_id,date", "R8,P1,someday", f"R9,P1,{today()}"
+    )
+    summary, workspace = space.run(today()), Workspace(space.root)
+    assert flag_changes(workspace, summary.run_id)[0] == (
+        "Flag 1 opened: pump, fleet_risk (seizure): 0.03, 1.5 times the guideline of 0.02. New reports: R1, R2."
+    )
+    assert "in quarantine, and could belong to this case" in summary_markdown(workspace, summary)
 
 
 def test_users_text_stays_text_in_the_summary(space):

@@ -61,6 +61,8 @@ def test_an_endless_burst_does_not_hold_back_its_first_files(folder, news_within
 def test_lock_files_and_partial_downloads_are_no_news(folder, news_within):
     for name in ("~$a.xlsx", "a.csv.crdownload", "a.csv.part", ".a.csv.Xy12", ".~lock.a.ods#"):
         folder.drop(name, "text")
+    (folder.root / "inbox" / "$RECYCLE.BIN").mkdir()
+    folder.drop("$RECYCLE.BIN/deleted.csv", "text")
     (folder.root / "cases" / ".old.toml.swp").write_text("text")
     assert news_within(10) == []
     (folder.root / "inbox" / "a.csv.part").rename(folder.root / "inbox" / "a.csv")

@@ -2,7 +2,7 @@
 CREATE VIEW notices AS SELECT
     notice_id, -- The order in which they arose.
     run_id, -- The run that gave rise to it. NULL for a run that failed.
-    kind, -- `flag`, `file` (refused, held open, or with reports in quarantine), `case`, `run` or `stale`.
+    kind, -- `flag`, `file` (refused, out of reach, or with reports in quarantine), `case`, `run` or `stale`.
     case_id, -- The case, if it is about one.
     title, -- Its subject line.
     body, -- Its text.

@@ -1,6 +1,7 @@
 """What people are told, through the real flow and Apprise, at a mock receiver."""
 
 import os
+import sys
 from datetime import date, timedelta
 
 import pytest
@@ -159,7 +160,7 @@ def test_a_failing_report_holds_back_neither_results_nor_notices(pumps, receiver
     assert pumps.risk("fleet_risk") == pytest.approx(0.03)
 
 
-@pytest.mark.skipif(not os.path.isdir("/proc/self/fdinfo"), reason="only Linux lists open files here")  # noqa: PTH112
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux lists open files here")
 def test_a_file_that_is_held_open_is_left_whole_and_told_of(pumps, receiver):
     path = report(pumps, "slow.csv", [2]).root / "inbox" / "slow.csv"
     with path.open("a") as file:
@@ -170,6 +171,31 @@ def test_a_file_that_is_held_open_is_left_whole_and_told_of(pumps, receiver):
         file.write(f"R3,P3,{today()},2822\n")
     pumps.run(today())
     assert pumps.risk("fleet_risk") == pytest.approx(0.045)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="making links needs a privilege there")
+def test_an_inbox_on_a_share_that_is_gone_is_not_taken_for_an_empty_one(pumps, receiver, tmp_path):
+    def warnings():
+        return pumps.value("SELECT warnings FROM runs ORDER BY run_id DESC LIMIT 1")
+
+    inbox, share = pumps.root / "inbox", tmp_path / "share"
+    inbox.symlink_to(inbox.rename(share))
+    pumps.run(today())
+    assert (pumps.risk("fleet_risk"), warnings()) == (pytest.approx(0.015), [])
+
+    report(pumps, "second.csv", [2])
+    away = share.rename(tmp_path / "away")
+    for _ in range(2):
+        pumps.run(today())
+        assert warnings()[0].startswith("inbox cannot be read (No such file or directory)")
+    assert receiver.titles == ["inbox cannot be read"]
+
+    away.rename(share)
+    (inbox / "theirs").symlink_to(pumps.root / "cases")
+    pumps.run(today())
+    assert receiver.titles[1:] == [OPENED, "inbox/theirs cannot be read"]
+    assert "is a link to a folder" in warnings()[0]
+    assert (pumps.root / "cases" / "pump.toml").exists()
 
 
 def test_urls_in_the_variable_may_hold_commas(tmp_path, monkeypatch):
