@@ -61,7 +61,7 @@ def importance(solver: Solver, hours: float | None = None) -> list[Importance]:
     cases = [(name, False) for name in names]
     cases += [(name, True) for name in names if name not in in_chains or not events[name].life.ages]
     given = _forced(solver, hours, cases)
-    waiting = {name for module in solver.plan.dynamic.values() for name in module.waiting}
+    waiting = solver.waiting
     rows = []
     for name in names:
         failed = float(events[name].life.chances(np.array([[hours or 0.0]]))[0].item())

@@ -72,6 +72,11 @@ class Solver:
         return [name for name in self.tree.events if name in used]
 
     @property
+    def waiting(self) -> set[str]:
+        """The events that wait, as dormant spares or in a seq."""
+        return {name for module in self.plan.dynamic.values() for name in module.waiting}
+
+    @property
     def work_per_sample(self) -> float:
         """Roughly how many operations each sample adds to `solve`."""
         steps = (

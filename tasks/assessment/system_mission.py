@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fleetrisk.trees import Limits, Solution, Solver, drawn_lives
-from fleetrisk.trees.lives import Floats
-from fleetrisk.trees.sampling import SAMPLES
+from fleetrisk.trees.lives import Floats, Life
+from fleetrisk.trees.sampling import SAMPLES, Averaged
 from fleetrisk.trees.solver import DEFAULT_LIMITS
 from tasks.models import SystemModel
 
@@ -57,9 +57,14 @@ class Mission:
         self.solution = self._solve(self.solver)
 
     def _solve(self, solver: Solver) -> Solution:
-        if self.has_random_mtbf:
-            return solver.solve(self.hours, self._drawn(self.sample_count), SAMPLE_TOLERANCE)
-        return solver.solve(self.hours)
+        """The means over the random MTBFs."""
+        events = self.tree.events
+        random = [name for name in solver.events if events[name].mtbf_cv]
+        lives: dict[str, Life] = {name: Averaged(events[name].life, events[name].mtbf_cv) for name in random}
+        if waiting := solver.waiting.intersection(random):
+            drawn = self._drawn(self.sample_count)
+            return solver.solve(self.hours, lives | {name: drawn[name] for name in waiting}, SAMPLE_TOLERANCE)
+        return solver.solve(self.hours, lives)
 
     @property
     def is_uncertain(self) -> bool:
@@ -72,7 +77,7 @@ class Mission:
     @cached_property
     def samples(self) -> dict[str, Floats]:
         """Equally likely probabilities of the top event and the effects' gates, with all uncertainty."""
-        return self.samples_at(self.hours or 0.0) if self._uncertain else self._by_name(self.solution)
+        return self.samples_at(self.hours or 0.0) if self.is_uncertain else self._by_name(self.solution)
 
     def samples_at(self, hours: float, most: int | None = None) -> dict[str, Floats]:
         count = min(self.sample_count, most or self.sample_count)
@@ -96,11 +101,7 @@ class Mission:
     def gate_probabilities(self, names: Iterable[str], limits: Limits = DEFAULT_LIMITS) -> dict[str, float]:
         names = list(names)
         others = [name for name in names if name not in self.probabilities]
-        solved = {}
-        if others:
-            solver = Solver(self.tree, others, limits)
-            lives = self._drawn(self.sample_count)
-            solved = solver.solve(self.hours, lives, SAMPLE_TOLERANCE if lives else 1e-6).gates
+        solved = self._solve(Solver(self.tree, others, limits)).gates if others else {}
         return {
             name: float(solved[name].mean()) if name in solved else self.probabilities[name] for name in names
         }

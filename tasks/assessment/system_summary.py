@@ -106,7 +106,7 @@ def _bow_tie(bow_tie: BowTie, mission: Mission, question: Question) -> dict[str,
     }
     summary: dict[str, Any] = {"membership": membership, "outcomes": outcomes}
     if bow_tie.has_limits:
-        index = bow_tie.safety_index(mission.solution.samples, membership)
+        index = bow_tie.safety_index(mission.samples[mission.tree.top], membership)
         summary["safety_index"] = {"lower": index.lower, "upper": index.upper}
         summary["safety_index_product"] = {"lower": index.product_lower, "upper": index.product_upper}
         longest = None

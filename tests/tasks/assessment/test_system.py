@@ -1,15 +1,19 @@
 import json
 import math
 import tomllib
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.stats import lognorm, norm
 
 from schemas.case import Case, GateLink
 from schemas.errors import InputError
 from schemas.toml_file import validated
 from tasks.assessment.system import assess_system, gate_probability
+from tasks.assessment.system_summary import Question, summarise
+from tasks.models import parse_model
 from tests.support import EXAMPLES
 from tests.tasks.assessment.fleet_cases import prepare
 
@@ -77,6 +81,44 @@ def test_the_quick_assessment_has_the_same_values(name):
     quick = example(name, full=False)
     assert [figure.value for figure in quick.figures] == [figure.value for figure in example(name).figures]
     assert not quick.exhibits
+
+
+def over_the_mtbf(chance, cv):
+    """The mean of `chance`, a function of the factor on the MTBF."""
+    edges = np.geomspace(1e-14, 1 + 10 * cv, 60)
+    parts = [quad(lambda f: chance(f) * norm.pdf(f, 1, cv), *ends, epsabs=0)[0] for ends in pairwise(edges)]
+    return sum(parts) / norm.sf(0, 1, cv)
+
+
+def with_random_mtbf(gate, a, hours):
+    text = f'top = "top"\n[gates]\ntop = {{ {gate} }}\n[events]\na = {{ {a} }}\nb = {{ rate = 0.001 }}'
+    return summarise(parse_model(text, "m.toml"), Question(hours))[0]["probability"]
+
+
+@pytest.mark.parametrize(("cv", "hours"), [(0.05, 555), (0.15, 100), (0.15, 200), (0.6, 3)])
+def test_a_random_mtbf_counts_the_low_values_that_no_draw_reaches(cv, hours):
+    sigma = math.sqrt(math.log1p(0.28**2))
+    expected = over_the_mtbf(
+        lambda f: lognorm.cdf(hours, sigma, scale=2125 * f * math.exp(-(sigma**2) / 2)), cv
+    )
+    a = f'life = "lognormal", life_cv = 0.28, mtbf = 2125, mtbf_cv = {cv}'
+    assert with_random_mtbf('or = ["a"]', a, hours) == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+def test_a_random_mtbf_under_a_dynamic_gate():
+    def in_order(factor):
+        rate = 1 / (500 * factor)
+        return -math.expm1(-0.1) + 0.001 / (rate + 0.001) * math.expm1(-100 * rate - 0.1)
+
+    def in_turn(factor):
+        rate = 1 / (500 * factor)
+        return quad(lambda t: 0.001 * math.exp(-0.001 * t) * -math.expm1(-rate * (100 - t)), 0, 100)[0]
+
+    a = 'life = "exponential", mtbf = 500, mtbf_cv = 0.2'
+    pand = with_random_mtbf('pand = ["a", "b"]', a, 100)
+    assert pand == pytest.approx(over_the_mtbf(in_order, 0.2), rel=1e-5)
+    cold = with_random_mtbf('spare = ["b", "a"]', a + ", dormancy = 0", 100)
+    assert cold == pytest.approx(over_the_mtbf(in_turn, 0.2), rel=1e-3)
 
 
 def test_a_linked_event_is_on_the_unit_likeliest_to_fail():
