@@ -9,7 +9,7 @@ from schemas.errors import nearest
 from schemas.guidelines import GuidelineOverrides
 from schemas.mode import Filter, Mode
 from schemas.plan import Plan
-from schemas.toml_file import Count, Day, Name, Positive, Probability, Table
+from schemas.toml_file import ANY_CASE, Count, Day, Name, Positive, Probability, Table
 
 MAX_HORIZON_MONTHS = 1200
 
@@ -18,7 +18,7 @@ Clock = Literal["cycles", "hours"]
 
 class Fleet(Table):
     where: Filter = Field(default_factory=dict)
-    clock: Clock
+    clock: Annotated[Clock, ANY_CASE]
     retire_at: Positive | None = None
     records_from: Day | None = None
     future_deliveries: Count = 0

@@ -7,8 +7,11 @@ _ATA_IN_PARTS = re.compile(r"(\d{1,2})[-–./ ]+(\d{1,2})(?:[-–./ ]+\d{1,3}[A-
 
 
 def id_key(expression: str) -> str:
-    """SQL for the key of an id: two ids are the same if they differ only in case and spaces."""
-    return rf"upper(regexp_replace({expression}, '\s', '', 'g'))"
+    """SQL for the key of an id: two ids are the same if they differ only in case and spaces.
+
+    Reading has made a plain space of every other kind.
+    """
+    return f"upper(replace({expression}, ' ', ''))"
 
 
 def key_of(text: str) -> str:

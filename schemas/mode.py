@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from schemas.errors import nearest
-from schemas.toml_file import Count, Name, NonNegative, Positive, Table
+from schemas.toml_file import ANY_CASE, Count, Name, NonNegative, Positive, Table
 
 MATERIAL_SHAPES = {"aluminium": 4.0, "titanium": 3.0, "low-strength steel": 3.0, "high-strength steel": 2.2}
 
@@ -21,7 +21,7 @@ Filter = dict[str, Annotated[list[str], BeforeValidator(_as_patterns)]]
 
 
 class Life(Table):
-    fit: Literal["auto", "mle", "weibayes", "constant", "fixed"] = "auto"
+    fit: Annotated[Literal["auto", "mle", "weibayes", "constant", "fixed"], ANY_CASE] = "auto"
     shape: Positive | None = None
     material: str | None = None
     scale: Positive | None = None
@@ -89,5 +89,5 @@ class Mode(Table):
     match: Filter | None = None
     life: Life = Field(default_factory=Life)
     growth: Growth | None = None
-    after_failure: Literal["leaves", "stays", "renewed"] = "leaves"
+    after_failure: Annotated[Literal["leaves", "stays", "renewed"], ANY_CASE] = "leaves"
     history: History | None = None

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from schemas.toml_file import Day, Name, NonNegative, Number, Positive, Probability, Table
+from schemas.toml_file import ANY_CASE, Day, Name, NonNegative, Number, Positive, Probability, Table
 
 MAX_DEADLINE_MONTHS = 1200
 MIN_INTERVAL = 1
@@ -20,7 +20,7 @@ class Plan(Table):
     start: Day | None = None
     within_months: Annotated[NonNegative, Field(le=MAX_DEADLINE_MONTHS)] | None = None
     units_per_month: Positive | None = None
-    timing: Literal["start", "even", "end"] = "even"
+    timing: Annotated[Literal["start", "even", "end"], ANY_CASE] = "even"
     inspect_every: Interval | None = None
     detection: Probability | None = None
     overhaul_every: Interval | None = None

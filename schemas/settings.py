@@ -2,21 +2,21 @@
 
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
 from schemas.errors import nearest
-from schemas.toml_file import Count, Table, parse_toml, read_text, validated
+from schemas.toml_file import ANY_CASE, Count, Table, parse_toml, read_text, validated
 
 
 class Settings(Table):
     schedule: str = "0 2 * * *"
     timezone: str | None = None
     notify: list[str] = Field(default_factory=list, repr=False)
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Annotated[Literal["dmy", "mdy"], ANY_CASE] | None = None
     decimal_mark: Literal[".", ","] | None = None
     stale_after_days: Count = 45
     dask: Count | str | None = None

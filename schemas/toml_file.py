@@ -29,6 +29,13 @@ def _not_timestamp(value: Any) -> Any:
     return value
 
 
+def _lowered(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+# For a key that takes one of a few words.
+ANY_CASE = BeforeValidator(_lowered)
+
 Day = Annotated[date, BeforeValidator(_not_timestamp)]
 Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from schemas.errors import InputError
 from tasks import inbox
+from tasks.load_warnings import about_clashes, about_future_dates
 from tasks.progress import Progress
 from tasks.run import Run
 from tasks.wording import counted
-from warehouse.loads import Load, earlier_load, record_load, was_changed_since
+from warehouse.loads import Load, earlier_load, had_doubts, record_load, was_changed_since
 from warehouse.records import store_staged, store_staged_problems
-from warehouse.sql import next_id, scalar, transaction
+from warehouse.sql import next_id, transaction
 
 log = logging.getLogger("fleetrisk")
 
@@ -55,8 +56,11 @@ def _store(run: Run, load: Load, path: Path) -> Load:
         name=load.file,
         progress=lambda rows: progress.tell(f"{load.file}: {rows:,} rows so far"),
     )
-    warnings = [*staged.warnings, *_about_future_dates(run, load.file, list(staged.kinds))]
-    replacing = sum(store_staged(run.connection, kind, load.load_id) for kind in staged.kinds)
+    doubts = list(about_future_dates(run.connection, staged.kinds, run.settings.today()))
+    clashes = [store_staged(run.connection, kind, load.load_id) for kind in staged.kinds]
+    doubts += [doubt for each in clashes for doubt in about_clashes(each, load.load_id)]
+    warnings = [*staged.warnings, *(f"{load.file}: {doubt}" for doubt in doubts)]
+    replacing = sum(each.replaced for each in clashes)
     store_staged_problems(run.connection, load.load_id)
     kind = ", ".join(staged.kinds)
     changed = f", {replacing:,} replacing earlier versions" if replacing else ""
@@ -82,30 +86,15 @@ def _store(run: Run, load: Load, path: Path) -> Load:
     )
 
 
-def _about_future_dates(run: Run, file: str, kinds: list[str]) -> list[str]:
-    today = run.settings.today()
-    # A monthly return is dated at its month's end, and may come before then.
-    date = {"utilisation": "if(monthly, date_trunc('month', date), date)"}
-    future = sum(
-        scalar(
-            run.connection, f"SELECT count(*) FROM staged_{kind} WHERE {date.get(kind, 'date')} > ?", today
-        )
-        for kind in kinds
-        if kind != "units"
-    )
-    if not future:
-        return []
-    return [
-        f"{file}: {counted(future, 'row')} dated in the future. None counts before its date: check the dates."
-    ]
-
-
 def _as_duplicate(run: Run, load: Load, earlier: int) -> Load:
     message = f"{load.file} is the same as load {earlier}, and changes nothing."
     if was_changed_since(run.connection, earlier):
         message += (
             " Later files' versions of its records still stand: to go back, `fleetrisk undo` those loads."
         )
+        log.warning("%s", message)
+    elif had_doubts(run.connection, earlier):
+        message += f" To read it under new settings, run `fleetrisk undo {earlier}` and load it again."
         log.warning("%s", message)
     else:
         log.info("%s", message)

@@ -106,15 +106,20 @@ def units_with_overlaps(connection: DuckDBPyConnection, clock: str, until: date)
     return arrays(connection, f"SELECT unit FROM chosen WHERE unit_id IN ({notes})", clock, until)["unit"]
 
 
-def units_with_doubts(connection: DuckDBPyConnection, since: date) -> NDArray[np.int64]:
-    """The units whose ages before a date may be changed by the records from that date on."""
+def units_with_doubts(connection: DuckDBPyConnection, since: date, changed_from: date) -> NDArray[np.int64]:
+    """The units whose stored ages before `since` may not stand, if records differ from `changed_from` on.
+
+    An earlier reading stays set aside as long as the readings that outweighed it are untouched.
+    """
     return arrays(
         connection,
         """SELECT unit FROM chosen WHERE unit_id IN (
             SELECT unit_id FROM store.readings_set_aside
-            UNION ALL SELECT unit_id FROM store.age_notes WHERE note = 'late reading' AND date >= ?
+            WHERE date >= $1 OR unit_id IN (SELECT unit_id FROM store.ages WHERE read_on >= $2)
+            UNION ALL SELECT unit_id FROM store.age_notes WHERE note = 'late reading' AND date >= $1
         )""",
         since,
+        changed_from,
     )["unit"]
 
 

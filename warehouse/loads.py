@@ -35,6 +35,12 @@ def earlier_load(connection: DuckDBPyConnection, sha256: str) -> int | None:
     return found
 
 
+def had_doubts(connection: DuckDBPyConnection, load_id: int) -> bool:
+    """Whether a load had anything to say, which a setting might have changed."""
+    query = "SELECT rows_quarantined > 0 OR len(messages) > 0 FROM store.loads WHERE load_id = ?"
+    return bool(scalar(connection, query, load_id))
+
+
 def was_changed_since(connection: DuckDBPyConnection, load_id: int) -> bool:
     """Whether some of a load's records are not current, and a later load has replaced any."""
     has_old = " OR ".join(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from schemas.ids import id_key
+from warehouse.clashes import Clashes, find_clashes
 from warehouse.sql import scalar
 
 
@@ -21,15 +22,15 @@ def _optional(name: str) -> str:
 
 
 _UNIT = {"unit_key": id_key("unit_id")}
+# A spreadsheet makes 123 of flight 0123, which must not become a second leg.
+_FLIGHT = rf"coalesce(regexp_replace({id_key('flight')}, '^0+(\d)', '\1'), '')"
 _WORK = _Kind(
     ("unit_key", "date", "case_key", "mode_key"),
     _UNIT | {"case_key": id_key("case_id"), "mode_key": _optional("mode")},
 )
 KINDS = {
     "units": _Kind(("unit_key",), _UNIT),
-    "utilisation": _Kind(
-        ("unit_key", "date", "flight_key", "monthly"), _UNIT | {"flight_key": _optional("flight")}
-    ),
+    "utilisation": _Kind(("unit_key", "date", "flight_key", "monthly"), _UNIT | {"flight_key": _FLIGHT}),
     "defects": _Kind(
         ("report_key",),
         # A report with no registration can still be placed by its serial number.
@@ -44,40 +45,37 @@ KINDS = {
 }
 
 
-def store_staged(connection: DuckDBPyConnection, kind: str, load_id: int) -> int:
-    """Stores `staged_<kind>` as a load. Returns how many records on file it changed."""
+def store_staged(connection: DuckDBPyConnection, kind: str, load_id: int) -> Clashes:
+    """Stores `staged_<kind>` as a load. Returns how it met the records on file."""
     derived = ", ".join(f"{sql} AS {name}" for name, sql in KINDS[kind].derived.items())
-    connection.execute(f"CREATE OR REPLACE TEMP VIEW arriving AS SELECT *, {derived} FROM staged_{kind}")
+    connection.execute(
+        f"CREATE OR REPLACE TEMP VIEW arriving AS SELECT *, {derived}, rowid AS arriving_row FROM staged_{kind}"
+    )
     _find_earlier_versions(connection, kind)
-    _note_changes(connection, kind, f"arriving ANTI JOIN (FROM earlier WHERE stands) USING ({_key(kind)})")
-    is_replaced = "rowid IN (SELECT earlier_row FROM earlier WHERE NOT stands)"
-    replacing: int = scalar(connection, "SELECT count(*) FROM earlier WHERE NOT stands")
-    if replacing:
+    clashes = find_clashes(connection, kind)
+    if clashes.replaced:
+        is_replaced = "rowid IN (SELECT earlier_row FROM earlier WHERE NOT stands)"
         _note_changes(connection, kind, f"store.{kind} WHERE {is_replaced}")
         connection.execute(f"UPDATE store.{kind} SET is_current = false WHERE {is_replaced}")
-    connection.execute(f"""
-        INSERT INTO store.{kind} BY NAME SELECT arriving.*, {load_id} AS load_id, true AS is_current
-        FROM arriving ANTI JOIN (FROM earlier WHERE stands) USING ({_key(kind)})
-    """)
     # A repeat is kept too: it takes over if the load that first brought the record is undone.
-    if scalar(connection, "SELECT count(*) FROM earlier WHERE stands"):
-        connection.execute(f"""
-            INSERT INTO store.{kind} BY NAME SELECT arriving.*, {load_id} AS load_id, false AS is_current
-            FROM arriving SEMI JOIN (FROM earlier WHERE stands) USING ({_key(kind)})
-        """)
+    repeats = "(SELECT arriving_row FROM earlier WHERE stands)"
+    is_new = f"arriving_row NOT IN {repeats}" if scalar(connection, f"SELECT EXISTS {repeats}") else "true"
+    connection.execute(f"""
+        INSERT INTO store.{kind} BY NAME
+        SELECT * EXCLUDE (arriving_row), {load_id} AS load_id, {is_new} AS is_current FROM arriving
+    """)
+    connection.execute(f"DROP VIEW arriving; DROP TABLE earlier; DROP TABLE staged_{kind}")
+    _note_arrivals(connection, kind, load_id)
     if kind == "defects":
         _withdraw_superseded(connection)
-    if kind == "utilisation":
-        _note_flown_units(connection, f"load_id = {load_id}")
-    connection.execute(f"DROP VIEW arriving; DROP TABLE earlier; DROP TABLE staged_{kind}")
-    return replacing
+    return clashes
 
 
 def store_staged_problems(connection: DuckDBPyConnection, load_id: int) -> None:
     connection.execute(f"""
         INSERT INTO store.problems BY NAME
-        SELECT *, {load_id} AS load_id, {id_key("record->>'report_id'")} AS report_key,
-            {id_key("record->>'unit_id'")} AS unit_key, try_cast(record->>'date' AS DATE) AS date
+        SELECT * EXCLUDE (report_id, unit_id), {load_id} AS load_id, {id_key("report_id")} AS report_key,
+            {id_key("unit_id")} AS unit_key
         FROM staged_problems
     """)
 
@@ -113,7 +111,7 @@ def choose_current_versions(connection: DuckDBPyConnection, load_id: int | None 
         _note_changes(connection, kind, f"store.{kind} WHERE {is_flipped}")
         connection.execute(f"UPDATE store.{kind} SET is_current = NOT is_current WHERE {is_flipped}")
     connection.execute("DROP TABLE flipped; DELETE FROM store.flown_units")
-    _note_flown_units(connection, "is_current")
+    _note_flown_units(connection, "store.utilisation WHERE is_current")
     _withdraw_superseded(connection)
 
 
@@ -133,7 +131,8 @@ def _key(kind: str) -> str:
 
 def _find_earlier_versions(connection: DuckDBPyConnection, kind: str) -> None:
     """Makes `earlier`: the current version of each arriving record, and whether it stands."""
-    values = [name for name in connection.table("arriving").columns if name not in ("line", "withdrawn")]
+    ignored = ("line", "arriving_row", "withdrawn")
+    values = [name for name in connection.table("arriving").columns if name not in ignored]
     stands = " AND ".join(f"stored.{name} IS NOT DISTINCT FROM arriving.{name}" for name in values)
     if kind == "defects":
         stands = f"""({stands}) OR coalesce(arriving.submitted < (
@@ -146,7 +145,7 @@ def _find_earlier_versions(connection: DuckDBPyConnection, kind: str) -> None:
     )
     connection.execute(f"""
         CREATE OR REPLACE TEMP TABLE earlier AS
-        SELECT {_key(kind)}, stored.rowid AS earlier_row, {stands} AS stands
+        SELECT arriving_row, stored.rowid AS earlier_row, {stands} AS stands
         FROM store.{kind} AS stored JOIN arriving USING ({_key(kind)})
         WHERE stored.is_current {f"AND stored.date >= DATE '{first_date}'" if first_date else ""}
     """)
@@ -167,9 +166,25 @@ def _note_changes(connection: DuckDBPyConnection, kind: str, source: str) -> Non
     connection.execute(f"INSERT INTO store.changes SELECT unit_key, {since} FROM {source} GROUP BY unit_key")
 
 
-def _note_flown_units(connection: DuckDBPyConnection, condition: str) -> None:
+def _note_arrivals(connection: DuckDBPyConnection, kind: str, load_id: int) -> None:
+    arrived = f"store.{kind} WHERE load_id = {load_id} AND is_current"
+    if kind != "utilisation":
+        _note_changes(connection, kind, arrived)
+        return
+    # One pass over what may be millions of rows serves both notes.
+    connection.execute(f"""
+        CREATE OR REPLACE TEMP TABLE arrived AS
+        SELECT {load_id} AS load_id, unit_key, min(unit_id) AS unit_id, min(date) AS date
+        FROM {arrived} GROUP BY unit_key
+    """)
+    _note_changes(connection, kind, "arrived")
+    _note_flown_units(connection, "arrived")
+    connection.execute("DROP TABLE arrived")
+
+
+def _note_flown_units(connection: DuckDBPyConnection, source: str) -> None:
     connection.execute(f"""
         INSERT INTO store.flown_units
-        FROM (SELECT min(load_id), unit_key, min(unit_id) FROM store.utilisation WHERE {condition} GROUP BY unit_key)
+        FROM (SELECT min(load_id), unit_key, min(unit_id) FROM {source} GROUP BY unit_key)
         ANTI JOIN store.flown_units USING (unit_key)
     """)

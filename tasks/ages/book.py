@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -89,15 +90,11 @@ class AgeBook:
         for traced in trace_units(connection, unit_ids, np.sort(with_later), as_of, as_of):
             for clock, trace in traced.clocks.items():
                 stored = self.clocks[clock]
-                stamps = stored.knots.stamps
-                is_stale = np.isin(unit_of(stamps), traced.units) & (
-                    day_of(stamps) >= day_number(traced.since)
-                )
                 knots = traced.worth_storing(clock, stamp(events["unit"], events["day"]))
-                retraced = set(traced.units.tolist())
+                doubted = np.array([reading.stamp for reading in stored.set_aside], np.int64)
                 self.clocks[clock] = ClockAges(
-                    Knots.merged([stored.knots[~is_stale], knots]),
-                    [r for r in stored.set_aside if r.unit not in retraced] + trace.set_aside,
+                    Knots.merged([stored.knots[~traced.covers(stored.knots.stamps)], knots]),
+                    [*compress(stored.set_aside, ~traced.covers(doubted)), *trace.set_aside],
                     np.union1d(stored.overlapping, unit_of(trace.overlaps)),
                 )
 

@@ -1,6 +1,7 @@
 """Amounts flown by day, counted once where a total and its parts are both on file."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,11 +35,15 @@ def flown_by_day(
         return np.bincount(day_of_row[rows], amounts[rows], len(days)).astype(np.int64)
 
     legs, totals, returns = by_day(is_leg), by_day(~is_leg & ~monthly), by_day(~is_leg & monthly)
+    if not legs.any() and not returns.any() and totals.max(initial=0) <= MOST_IN_A_DAY[clock] * MILLIONTHS:
+        # Days alone have nothing to overlap.
+        return Flown(days, totals, days[:0])
     month_stamps = month_of(days)
-    month = np.cumsum(starts(month_stamps)) - 1
+    opens_month = starts(month_stamps)
+    month, openings = np.cumsum(opens_month) - 1, np.flatnonzero(opens_month)
 
-    def in_month(values: NDArray[np.generic]) -> Integers:
-        return np.bincount(month, values).astype(np.int64)[month]
+    def in_month(values: NDArray[Any]) -> Integers:
+        return np.add.reduceat(values, openings, dtype=np.int64)[month]
 
     is_only_total = (in_month(totals > 0) == 1) & (in_month(legs) > legs)
     spans_days = (totals > MOST_IN_A_DAY[clock] * MILLIONTHS) | (

@@ -15,6 +15,7 @@ from tasks.ages.stamps import (
     day_of,
     first_from,
     last_up_to,
+    merged,
     month_of,
     pick,
     stamp,
@@ -93,7 +94,7 @@ def trace(flown: Flown, readings: Readings, clock: str) -> Trace:
     # A reading stands at the end of its day, so that day's flying is already in it.
     unrecorded = read - around.through[believed]
 
-    stamps = np.union1d(flown.stamps, read_at)
+    stamps = merged(flown.stamps, read_at)
     last = last_up_to(read_at, stamps)
     first = first_from(read_at, stamps)
     anchor = np.where(last >= 0, last, last_up_to(read_at, pick(read_at, first, 0)))
@@ -105,5 +106,5 @@ def trace(flown: Flown, readings: Readings, clock: str) -> Trace:
             for i in sorted(reasons)
         ],
         flown.overlaps,
-        np.unique(read_at[first[(last < 0) & (first >= 0)]]),
+        merged(read_at[first[(last < 0) & (first >= 0)]]),
     )

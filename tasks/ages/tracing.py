@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,9 @@ class Traced:
     since: date
     clocks: dict[str, Trace]
 
+    def covers(self, stamps: Integers) -> NDArray[np.bool_]:
+        return np.isin(unit_of(stamps), self.units) & (day_of(stamps) >= day_number(self.since))
+
     def worth_storing(self, clock: str, events: Integers) -> Knots:
         # The earlier knots that the trace began from show whether the first new one follows a gap.
         knots = self.clocks[clock].knots.thinned(events)
@@ -45,12 +48,14 @@ def trace_units(
 ) -> Iterator[Traced]:
     """Traces from the month of `since` on, from the stored ages before it, on records dated up to `until`.
 
-    A doubtful reading can overturn earlier ones, so a unit that has one is traced from its first record.
+    The records differ from those behind the stored ages after `until`, or without it from `since` on.
+    A doubtful reading can overturn earlier ones, so a unit that meets one is traced from its first record.
     """
+    changed_from = since if until == date.max else until + timedelta(1)
     since = since.replace(day=1)
     if since > date.min and len(units):
         with store.choosing(connection, unit_ids, units):
-            doubtful = store.units_with_doubts(connection, since)
+            doubtful = store.units_with_doubts(connection, since, changed_from)
         settled = np.setdiff1d(units, doubtful)
         with store.choosing(connection, unit_ids, settled):
             clocks = _trace_chosen(connection, since, min(until, wanted_until))

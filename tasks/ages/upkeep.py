@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
@@ -49,10 +50,12 @@ def _recent_from(connection: DuckDBPyConnection) -> np.datetime64:
 
 
 def _store(connection: DuckDBPyConnection, unit_ids: NDArray[Any], traced: Traced, events: Integers) -> None:
+    names = pa.array(unit_ids, pa.string())
+
     def add(table: str, clock: str, stamps: Integers, **columns: Any) -> None:
         if len(stamps):
-            place = {"unit_id": unit_ids[unit_of(stamps)], "date": dates_of(day_of(stamps))}
-            insert_columns(connection, table, place | {"clock": [clock] * len(stamps)} | columns)
+            place = {"unit_id": names.take(unit_of(stamps)), "date": dates_of(day_of(stamps))}
+            insert_columns(connection, table, place | {"clock": pa.repeat(clock, len(stamps))} | columns)
 
     store.forget_ages(connection, unit_ids[traced.units].tolist(), traced.since)
     for clock, trace in traced.clocks.items():

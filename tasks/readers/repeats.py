@@ -144,6 +144,7 @@ def _verdicts(kind: Kind) -> str:
 def _quarantine_disagreeing(kind: Kind) -> str:
     key = [name for name in kind.key if name not in kind.internal]
     cells = ", ".join(f"'{name}', \"{name}\"::VARCHAR" for name in kind.forms if name != "monthly")
+    known = [name if name in kind.forms else "NULL" for name in ("report_id", "unit_id", "date", "outcome")]
     remedy = "keep one, or tell legs apart in a flight column" if "flight" in key else "keep one"
     return f"""
         INSERT INTO staged_problems
@@ -151,7 +152,7 @@ def _quarantine_disagreeing(kind: Kind) -> str:
             'line ' || CASE WHEN line = first_line THEN last_line ELSE first_line END
                 || ' has the same {", ".join(key)}, and disagrees; {remedy}'
                 || CASE WHEN sheet_part = '' THEN '' ELSE ' (' || sheet_part || ')' END,
-            json_merge_patch(coalesce(attributes, '{{}}'), json_object({cells}))
+            json_merge_patch(coalesce(attributes, '{{}}'), json_object({cells})), {", ".join(known)}
         FROM verdicts JOIN sheet_parts USING (sheet)
         WHERE verdict = 'disagrees'
         ORDER BY sheet, line

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +27,18 @@ Failures = dict[int, dict[str | None, str]]
 
 
 class Problem(NamedTuple):
+    """The fields after `record` are what could be read of the row, by which its correction is recognised."""
+
     kind: str
     line: int
     field: str | None
     value: str | None
     reason: str
     record: str
+    report_id: str | None
+    unit_id: str | None
+    date: date | None
+    outcome: str | None
 
 
 def failures_of(kind: Kind, parsed: dict[str, Parsed]) -> Failures:
@@ -99,7 +106,7 @@ class Screen:
                 self._refuse_if_cut_off(block, position)
                 accepted[position] = False
                 self.tally.quarantined += 1
-                problems += self._problems(line, cells, failures[position], columns, position)
+                problems += self._problems(line, cells, failures[position], columns, parsed, position)
         self._warn_of_gaps(block, parsed, accepted)
         self.tally.accepted += int(accepted.sum())
         return accepted, problems
@@ -184,12 +191,23 @@ class Screen:
             )
 
     def _problems(
-        self, line: int, cells: list[str], reasons: dict[str | None, str], columns: Columns, position: int
+        self,
+        line: int,
+        cells: list[str],
+        reasons: dict[str | None, str],
+        columns: Columns,
+        parsed: dict[str, Parsed],
+        position: int,
     ) -> list[Problem]:
         layout = self.layout
         record = {key: cells[at].strip() for key, at in layout.attributes.items()}
         record |= {name: column.text[position].as_py().strip() for name, column in columns.items()}
         as_json = json.dumps({name: text for name, text in record.items() if text}, ensure_ascii=False)
+        sound = {
+            name: parsed[name].values[position].as_py()
+            for name in parsed.keys() & {"report_id", "unit_id", "date", "result", "action"} - reasons.keys()
+        }
+        known = (*map(sound.get, ("report_id", "unit_id", "date")), sound.get("result", sound.get("action")))
         problems = []
         for name, reason in reasons.items():
             if name in CLOCKS and name not in columns:
@@ -199,7 +217,7 @@ class Screen:
             if layout.source is BTS and name == "hours" and not value:
                 sentence = "the leg is not marked as cancelled, but has no air time"
             sentence += f" ({self.sheet.part})" if self.sheet.part else ""
-            problems.append(Problem(layout.kind.name, line, name, value or None, sentence, as_json))
+            problems.append(Problem(layout.kind.name, line, name, value or None, sentence, as_json, *known))
         return problems
 
     def _warn_of_gaps(self, block: Block, parsed: dict[str, Parsed], accepted: np.ndarray) -> None:

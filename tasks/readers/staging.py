@@ -1,7 +1,8 @@
 """Reading a file of records into DuckDB's temporary tables, from which the warehouse takes them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -19,7 +20,7 @@ from tasks.readers.preamble import check_preamble
 from tasks.readers.public import FAA
 from tasks.readers.repeats import Fingerprints, lines_that_may_repeat, settle_repeats
 from tasks.readers.screening import Problem, Screen
-from tasks.readers.sheet import Sheet
+from tasks.readers.sheet import Block, Sheet
 from tasks.readers.supplements import recoded_by_supplements, withdraw_supplemented
 from tasks.readers.tally import StagedFile, Tally
 from tasks.readers.values import Conventions, ValueReader
@@ -66,7 +67,8 @@ def _create_tables(connection: DuckDBPyConnection) -> None:
         )
     connection.execute(
         "CREATE OR REPLACE TEMP TABLE staged_problems "
-        "(kind VARCHAR, line BIGINT, field VARCHAR, value VARCHAR, reason VARCHAR, record VARCHAR)"
+        "(kind VARCHAR, line BIGINT, field VARCHAR, value VARCHAR, reason VARCHAR, record VARCHAR, "
+        "report_id VARCHAR, unit_id VARCHAR, date DATE, outcome VARCHAR)"
     )
 
 
@@ -134,7 +136,9 @@ class _Staging:
         self, reader: ValueReader, screen: Screen, fingerprints: Fingerprints
     ) -> Conventions | None:
         conventions = None
-        for block in _one_ahead(screen.sheet.blocks(screen.layout.header)):
+
+        def screened(block: Block) -> tuple[pa.Table, list[Problem]]:
+            nonlocal conventions
             columns, no_records = reader.columns(block)
             reader.survey(columns, block.lines)
             conventions = conventions or reader.conventions
@@ -144,15 +148,19 @@ class _Staging:
             rows = pa.table({"line": block.lines} | {name: column.values for name, column in parsed.items()})
             if (attributes := reader.attributes(block, columns)) is not None:
                 rows = rows.append_column("attributes", attributes)
-            table = f"staged_{screen.layout.kind.name}"
-            self._insert(
-                table, rows if accepted.all() else rows.filter(accepted), f", {len(self.sheets)} AS sheet"
-            )
-            if problems:
-                self._insert(
-                    "staged_problems", pa.table(list(zip(*problems, strict=True)), names=Problem._fields)
-                )
-            self.progress(screen.tally.read + sum(sheet.tally.read for sheet in self.sheets))
+            return rows if accepted.all() else rows.filter(accepted), problems
+
+        # Splitting, screening and inserting each have a thread.
+        with (
+            closing(_one_ahead(screen.sheet.blocks(screen.layout.header))) as blocks,
+            closing(_one_ahead(map(screened, blocks))) as results,
+        ):
+            for rows, problems in results:
+                self._insert(f"staged_{screen.layout.kind.name}", rows, f", {len(self.sheets)} AS sheet")
+                if problems:
+                    columns = list(zip(*problems, strict=True))
+                    self._insert("staged_problems", pa.table(columns, names=Problem._fields))
+                self.progress(screen.tally.read + sum(sheet.tally.read for sheet in self.sheets))
         return conventions
 
     def _insert(self, table: str, rows: pa.Table, constants: str = "") -> None:
@@ -197,7 +205,7 @@ class _Staging:
             settle_repeats(self.connection, KINDS[kind], lines, parts, tallies)
 
 
-def _one_ahead(items: Iterator[T]) -> Iterator[T]:
+def _one_ahead(items: Iterator[T]) -> Generator[T, None, None]:
     """Has the next item made on another core while this one is used."""
     with ThreadPoolExecutor(max_workers=1) as worker:
         coming = worker.submit(next, items, None)

@@ -69,3 +69,8 @@ def test_settings_name_the_nearest_time_zone(tmp_path):
     (tmp_path / "fleetrisk.toml").write_text('timezone = "Europe/Lundon"')
     with pytest.raises(InputError, match=r'timezone: .*"Europe/London"'):
         read_settings(tmp_path / "fleetrisk.toml")
+
+
+def test_a_word_from_a_list_may_be_in_any_case():
+    case = parse_case("crack", CASE.replace('"cycles"', '"CYCLES"').replace('"weibayes"', '"Weibayes"'))
+    assert (case.fleet.clock, case.modes[0].life.fit) == ("cycles", "weibayes")

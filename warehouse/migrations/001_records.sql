@@ -9,9 +9,10 @@ CREATE TABLE store.loads (
     undone_after_run INTEGER
 );
 
+-- The columns after `record` are what could be read of the row. `outcome` is its result or action.
 CREATE TABLE store.problems (
     load_id INTEGER NOT NULL, kind VARCHAR, line BIGINT, field VARCHAR, value VARCHAR, reason VARCHAR,
-    record VARCHAR, report_key VARCHAR, unit_key VARCHAR, date DATE
+    record VARCHAR, report_key VARCHAR, unit_key VARCHAR, date DATE, outcome VARCHAR
 );
 
 CREATE TABLE store.units (

@@ -28,15 +28,23 @@ CREATE VIEW quarantine AS SELECT
     record::JSON AS record, -- The row's cells, as JSON.
     EXISTS (
         FROM (
-            SELECT 'defects' AS kind, load_id, report_key, unit_key, date FROM store.defects
-            UNION ALL SELECT 'inspections', load_id, NULL, unit_key, date FROM store.inspections
-            UNION ALL SELECT 'actions', load_id, NULL, unit_key, date FROM store.actions
-            UNION ALL SELECT 'units', load_id, NULL, unit_key, NULL FROM store.units
+            SELECT 'defects' AS kind, load_id, report_key, unit_key, date, NULL AS outcome,
+                NULL AS case_key, NULL AS mode_key FROM store.defects
+            UNION ALL SELECT 'inspections', load_id, NULL, unit_key, date, result, case_key, mode_key
+            FROM store.inspections
+            UNION ALL SELECT 'actions', load_id, NULL, unit_key, date, action, case_key, mode_key
+            FROM store.actions
+            UNION ALL SELECT 'units', load_id, NULL, unit_key, NULL, NULL, NULL, NULL FROM store.units
         ) AS later SEMI JOIN store.loads AS live ON live.load_id = later.load_id AND live.status = 'loaded'
         WHERE later.kind = problem.kind AND later.load_id > problem.load_id
             AND coalesce(problem.report_key, problem.unit_key)
                 = CASE WHEN problem.report_key IS NULL THEN later.unit_key ELSE later.report_key END
-            AND (problem.report_key IS NOT NULL OR coalesce(problem.date = later.date, true))
+            AND (
+                problem.report_key IS NOT NULL OR problem.kind = 'units'
+                OR coalesce(problem.date = later.date, problem.outcome = later.outcome)
+                    AND coalesce(upper(replace(problem.record->>'case_id', ' ', '')) = later.case_key, true)
+                    AND coalesce(upper(replace(problem.record->>'mode', ' ', '')) = nullif(later.mode_key, ''), true)
+            )
     ) AS mended -- True once a later file has brought the record. Not followed for utilisation.
 FROM store.problems AS problem JOIN store.loads USING (load_id)
 WHERE status = 'loaded';

@@ -1,0 +1,48 @@
+"""What to tell of a file that only the date, or the records already on file, can show."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from duckdb import DuckDBPyConnection
+
+from tasks.wording import counted
+from warehouse.clashes import Clashes
+from warehouse.sql import scalar
+
+
+def about_future_dates(connection: DuckDBPyConnection, kinds: Iterable[str], today: date) -> Iterator[str]:
+    # A monthly return is dated at its month's end, and may come before then.
+    has_begun = {"utilisation": "monthly AND date_trunc('month', date) <= $1"}
+    future = sum(
+        scalar(
+            connection,
+            f"SELECT count(*) FROM staged_{kind} WHERE date > $1 AND NOT ({has_begun.get(kind, 'false')})",
+            today,
+        )
+        for kind in kinds
+        if kind != "units"
+    )
+    if future:
+        yield f"{counted(future, 'row')} dated in the future. None counts before its date: check the dates."
+
+
+def about_clashes(clashes: Clashes, load_id: int) -> Iterator[str]:
+    undo = f"run `fleetrisk undo {load_id}`"
+    if clashes.blanked:
+        columns = ", ".join(f"{name} ({found.count:,})" for name, found in clashes.blanked.items())
+        line = min(found.line for found in clashes.blanked.values())
+        yield (
+            f"a row replaces its whole record, so values that were on file no longer count: {columns}; see "
+            f"line {line}. If they should, {undo} and give each record whole, in one row."
+        )
+    if found := clashes.other_reports:
+        yield (
+            f"{counted(found.count, 'report')} replaced by one of another unit and date; see line "
+            f"{found.line}. If these are different reports that share a number, the risk is too low: {undo} "
+            "and give each its own report_id."
+        )
+    if found := clashes.doubled_days:
+        yield (
+            f"for {counted(found.count, 'day')} of a unit, as many legs are already on file under other flight "
+            f"numbers; see line {found.line}. If they are the same legs, they now count twice: {undo}."
+        )
