@@ -27,16 +27,16 @@ def carry_forward(run: Run, jobs: Sequence[CaseJob], results: Sequence[CaseResul
             job for job in jobs if job.source.case_id in assessed and not assessed[job.source.case_id].error
         ]
         store.set_fingerprints(run.connection, run.run_id, {job.source.case_id: _digest(job) for job in good})
-    return store.copy_latest(run.connection, run.run_id, kept, HISTORY_TABLES)
+    return store.copy_latest(run.connection, run.run_id, run.as_of, kept, HISTORY_TABLES)
 
 
 def _digest(job: CaseJob) -> str:
     source, facts = job.source, job.facts
-    digest = sha256(repr((__version__, job.as_of, source.text, dict(source.models), source.error)).encode())
+    # A case that uses no records has the same results on any date.
+    as_of = job.as_of if facts else None
+    digest = sha256(repr((__version__, as_of, source.text, dict(source.models), source.error)).encode())
     if facts:
-        digest.update(repr((facts.warnings, facts.units.index.tolist())).encode())
-        for frame in (facts.units, facts.events):
-            for _, column in frame.items():
-                values = column.to_numpy()
-                digest.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
+        digest.update(repr(facts.warnings).encode())
+        for values in (*facts.units.values(), *facts.events.values()):
+            digest.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
     return digest.hexdigest()

@@ -1,8 +1,9 @@
-"""The current records that cases draw on, as frames."""
+"""The current records that cases draw on, as arrays."""
 
+from collections.abc import Sequence
 from datetime import date
 
-import pandas as pd
+import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from warehouse.ages import Arrays, arrays
@@ -14,7 +15,7 @@ REPORT_COLUMNS = (
     *("hazard_level", "model", "serial", "operator"),
 )
 
-# Each is in a fixed order, so that a column fetched later lines up with the frame.
+# Each is in a fixed order, so that a column fetched later lines up with the others.
 UNITS = "(SELECT *, row_number() OVER (ORDER BY unit_id) - 1 AS unit FROM store.fleet ORDER BY unit_id)"
 _UNIT_NUMBERS = f"(SELECT unit_key, unit FROM store.unit_names JOIN {UNITS} USING (unit_id))"
 
@@ -30,21 +31,27 @@ def _day(name: str) -> str:
     return f"({name} - DATE '1970-01-01')::DOUBLE"
 
 
-def units(connection: DuckDBPyConnection) -> pd.DataFrame:
-    return connection.execute(f"""
+def units(connection: DuckDBPyConnection) -> Arrays:
+    return arrays(
+        connection,
+        f"""
         SELECT unit_id, {_day("in_service")} AS in_service, {_day("retired")} AS retired,
             {_day("first_reported")} AS first_reported
         FROM {UNITS}
-    """).df()
+    """,
+    )
 
 
-def reports(connection: DuckDBPyConnection, as_of: date) -> pd.DataFrame:
+def reports(connection: DuckDBPyConnection, as_of: date) -> Arrays:
     """`unit` is −1 for a report that waits for its unit."""
-    return connection.execute(f"""
+    return arrays(
+        connection,
+        f"""
         SELECT report_id, coalesce(unit, -1) AS unit, date - DATE '1970-01-01' AS day,
             hazard_level::DOUBLE AS hazard_level, total_hours AS hours, total_cycles AS cycles
         FROM {reports_source(as_of)}
-    """).df()
+    """,
+    )
 
 
 def work(connection: DuckDBPyConnection, as_of: date) -> Arrays:
@@ -80,8 +87,14 @@ def attribute_names(connection: DuckDBPyConnection, source: str) -> list[str]:
     return column(connection, f"SELECT DISTINCT unnest(json_keys(attributes)) FROM {source}")
 
 
-def text_column(connection: DuckDBPyConnection, source: str, name: str, is_attribute: bool) -> pd.Series:
-    if not is_attribute:
-        return connection.execute(f"SELECT {name}::VARCHAR AS text FROM {source}").df()["text"]
-    pointer = "/" + name.replace("~", "~0").replace("/", "~1")
-    return connection.execute(f"SELECT attributes->>? AS text FROM {source}", [pointer]).df()["text"]
+def text_column(connection: DuckDBPyConnection, source: str, name: str) -> pa.ChunkedArray:
+    return connection.sql(f"SELECT {name}::VARCHAR FROM {source}").to_arrow_table()[0]
+
+
+def attribute_column(
+    connection: DuckDBPyConnection, source: str, spellings: Sequence[str]
+) -> pa.ChunkedArray:
+    """The first value under any of an attribute's spellings."""
+    pointers = ["/" + name.replace("~", "~0").replace("/", "~1") for name in spellings]
+    first = f"coalesce({'(attributes->>?), ' * len(pointers)} NULL::VARCHAR)"
+    return connection.sql(f"SELECT {first} FROM {source}", params=pointers).to_arrow_table()[0]

@@ -11,7 +11,7 @@ _OF_CASES = "case_id IN (SELECT unnest($2))"
 
 
 def latest_fingerprints(connection: DuckDBPyConnection, as_of: date) -> dict[str, str]:
-    query = "SELECT case_id, digest FROM store.fingerprints JOIN store.latest USING (run_id, case_id) WHERE as_of = ?"
+    query = "SELECT case_id, digest FROM store.fingerprints JOIN store.latest USING (run_id, case_id) WHERE as_of <= ?"
     return dict(connection.execute(query, [as_of]).fetchall())
 
 
@@ -27,7 +27,7 @@ def set_fingerprints(connection: DuckDBPyConnection, run_id: int, digests: Mappi
 
 
 def copy_latest(
-    connection: DuckDBPyConnection, run_id: int, case_ids: Sequence[str], tables: Sequence[str]
+    connection: DuckDBPyConnection, run_id: int, as_of: date, case_ids: Sequence[str], tables: Sequence[str]
 ) -> dict[str, str]:
     """Returns the cases' levels."""
     if not case_ids:
@@ -39,7 +39,10 @@ def copy_latest(
             SEMI JOIN (FROM store.latest WHERE {_OF_CASES}) USING (run_id, case_id)""",
             parameters,
         )
-    for table in ("latest", "fingerprints", "exhibits", "overdue_units", "unit_risk"):
+    connection.execute(
+        f"UPDATE store.latest SET run_id = $1, as_of = $3 WHERE {_OF_CASES}", [*parameters, as_of]
+    )
+    for table in ("fingerprints", "exhibits", "overdue_units", "unit_risk"):
         connection.execute(f"UPDATE store.{table} SET run_id = $1 WHERE {_OF_CASES}", parameters)
     levels = f"SELECT case_id, level FROM store.assessments WHERE run_id = $1 AND {_OF_CASES}"
     return dict(connection.execute(levels, parameters).fetchall())

@@ -6,6 +6,8 @@ from datetime import date, timedelta
 from functools import cache
 from math import ceil, inf, log, nan
 
+import numpy as np
+
 from fleetrisk.risk import LEVELS
 from fleetrisk.risk.guidelines import STEPS, exceeds
 from fleetrisk.risk.search import last_passing
@@ -118,7 +120,7 @@ class _Search:
 
     def by_date(self) -> tuple[date | None, str | None, str]:
         assert self.case.fleet
-        if self.facts.units["per_month"].isna().any():
+        if np.isnan(self.facts.units["per_month"]).any():
             return None, None, "No date can be given, since nothing says how much the units fly."
         retire_at = self.case.fleet.retire_at
 

@@ -84,7 +84,10 @@ def _verdict(rollout: Rollout, figures: Sequence[Figure], methods: Sequence[Meth
     elif missing := next((figure for figure in judged if figure.value is None), None):
         passes, reason = None, f"{missing.metric} is {missing.note}"
     else:
-        passes, reason = True, f"Every guideline holds; {_against_guideline(judged, 'within', methods)}."
+        passes, reason = (
+            True,
+            f"It meets the guidelines for a plan; {_against_guideline(judged, 'within', methods)}.",
+        )
     plan = rollout.plan
     return PlanVerdict(plan.name, passes, reason, plan.cost, None, False, plan.adopted)
 

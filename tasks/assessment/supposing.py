@@ -5,7 +5,6 @@ from datetime import timedelta
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from fleetrisk.risk import DAYS_PER_MONTH
@@ -27,7 +26,7 @@ def next_to_fail(units: UnitsAtRisk, fit: ModeFit, count: int) -> NDArray[np.int
     shares = np.cumsum(hazard[by_age])
     points = (0.5 + _GOLDEN_STEP * np.arange(_STEPS_PER_UNIT_WANTED * count)) % 1
     picked = by_age[np.searchsorted(shares, points * shares[-1]).clip(max=len(by_age) - 1)]
-    return pd.unique(np.concatenate([picked, by_age[::-1]]))[:count]
+    return np.array([*dict.fromkeys([*picked.tolist(), *by_age[::-1].tolist()])][:count], np.intp)
 
 
 def with_findings(
@@ -44,21 +43,21 @@ def with_findings(
         "hazard_level": hazard_level,
     }
     events = {
-        name: np.concatenate([column.to_numpy(), np.broadcast_to(added[name], len(failing))])
+        name: np.concatenate([column, np.broadcast_to(added[name], len(failing))])
         for name, column in facts.events.items()
     }
-    return replace(facts, events=pd.DataFrame(events))
+    return replace(facts, events=events)
 
 
 def after_flying(facts: CaseFacts, days: int, retire_at: float | None) -> CaseFacts:
     """Each unit flies on at its rate until it reaches `retire_at`. One already past it flies on."""
     units = facts.units
-    age, retired = units["age"].to_numpy(), units["retired"].to_numpy(bool)
+    age, retired = units["age"], units["retired"]
     left = np.where(age < (retire_at or 0), (retire_at or 0) - age, np.inf)
-    flown = np.where(retired, 0, np.minimum(units["per_month"].to_numpy() * days / DAYS_PER_MONTH, left))
-    later = units.assign(
-        age=age + flown,
-        recorded_age=units["recorded_age"].to_numpy() + flown,
-        retired=retired | (flown >= left),
-    )
+    flown = np.where(retired, 0, np.minimum(units["per_month"] * days / DAYS_PER_MONTH, left))
+    later = units | {
+        "age": age + flown,
+        "recorded_age": units["recorded_age"] + flown,
+        "retired": retired | (flown >= left),
+    }
     return replace(facts, as_of=facts.as_of + timedelta(days), units=later)

@@ -10,21 +10,23 @@ from tasks.evidence.facts import COVARIATE
 from tasks.evidence.model import Floats
 from tasks.indicators import indicators
 from tasks.wording import some_of
+from warehouse.ages import Arrays
 
 
-def covariate_columns(units: pd.DataFrame, names: Sequence[str]) -> tuple[tuple[str, ...], Floats]:
+def covariate_columns(units: Arrays, names: Sequence[str]) -> tuple[tuple[str, ...], Floats]:
     """A number stays as it is. Text gets a 0/1 column for each value but the most frequent."""
+    ids = units["unit_id"]
     columns: dict[str, Floats] = {}
     for name in names:
         values = units[COVARIATE + name]
-        if values.isna().any():
+        if (is_blank := pd.isna(values)).any():
             raise InputError(
-                f'life.covariates: "{name}" is blank for {some_of(units.index[values.isna()])}. '
+                f'life.covariates: "{name}" is blank for {some_of(ids[is_blank])}. '
                 "Complete the roster, or remove the covariate."
             )
-        numbers = pd.to_numeric(values, errors="coerce").to_numpy(float)
+        numbers = pd.to_numeric(values, errors="coerce").astype(float)
         if np.isfinite(numbers).all():
             columns[name] = numbers
         else:
             columns |= indicators(name, values, "life.covariates").columns
-    return tuple(columns), np.array(list(columns.values())).reshape(len(columns), len(units)).T
+    return tuple(columns), np.array(list(columns.values())).reshape(len(columns), len(ids)).T

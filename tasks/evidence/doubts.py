@@ -53,7 +53,7 @@ def _could_match(conditions: Filter, row: QuarantinedRow) -> bool:
 
 def about_fleet(fleet: Fleet, records: Records, units: Integers) -> list[str]:
     warnings = []
-    if from_reports := int(np.isfinite(records.units["first_reported"].to_numpy()[units]).sum()):
+    if from_reports := int(np.isfinite(records.units["first_reported"][units]).sum()):
         warnings.append(
             f"known only from reports: {from_reports:,} of the fleet's {counted(len(units), 'unit')}. Such a "
             "fleet leaves out the aircraft that had no report, and their risk: load the roster."
@@ -88,7 +88,7 @@ def about_ages(fleet: Fleet, records: Records, flying: Integers, has_no_rate: bo
     ages = records.ages.clocks[clock]
     age, recorded_on = ages.on(flying, today)
     set_aside = unit_of(np.array([reading.stamp for reading in ages.set_aside], np.int64))
-    in_service = records.units["in_service"].to_numpy()[flying]
+    in_service = records.units["in_service"][flying]
     recorded_from_new = ages.first_day(flying) <= in_service + _FIRST_RETURN_DAYS
     if has_no_rate:
         stale = f"{clock} not recorded up to the as-of date, and no rate to project them at", 0

@@ -1,10 +1,6 @@
 """A case's reports, inspections and actions, each with the unit's age at the time."""
 
-from typing import Any
-
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from schemas.case import Case, Fleet
 from schemas.errors import InputError, nearest
@@ -14,11 +10,11 @@ from tasks.ages.stamps import Integers, day_number, stamp
 from tasks.evidence.filters import column_key
 from tasks.evidence.model import Floats
 from tasks.evidence.records import Records
+from tasks.evidence.tables import stacked
 from tasks.wording import listed
+from warehouse.ages import Arrays
 
 _STALE_DAYS = 92
-
-Rows = dict[str, NDArray[Any]]
 
 
 def match_of(mode: Mode) -> Filter:
@@ -27,7 +23,7 @@ def match_of(mode: Mode) -> Filter:
 
 def events_of(
     case_id: str, case: Case, fleet: Fleet, records: Records, units: Integers, ages: Floats, per_day: Floats
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[Arrays, list[str]]:
     """`ages` and `per_day` are those of `units` today, for an event on a unit with no age on record."""
     parts, warnings = [], []
     for number, mode in enumerate(case.modes, 1):
@@ -36,7 +32,7 @@ def events_of(
         parts.append(reports)
         warnings += [f"{mode.name}: {doubt}" for doubt in doubts]
     work, doubts = _work(case_id, case, fleet, records, units)
-    rows = {name: np.concatenate([part[name] for part in (*parts, work)]) for name in work}
+    rows = stacked(*parts, work)
     place = np.searchsorted(units, rows["unit"])
     age, age_doubts = _ages_at(rows, fleet, records, ages[place], np.nan_to_num(per_day[place]))
     events = {
@@ -44,33 +40,33 @@ def events_of(
         "unit_id": records.unit_ids[rows["unit"]],
         "kind": rows["kind"],
         "report_id": rows["report_id"],
+        "day": rows["day"],
+        "age": age,
+        "hazard_level": rows["hazard_level"],
     }
-    frame = pd.DataFrame(events, dtype=object).assign(
-        day=rows["day"], age=age, hazard_level=rows["hazard_level"]
-    )
-    return frame, [*warnings, *doubts, *age_doubts, *_about_dates(rows, fleet, records)]
+    return events, [*warnings, *doubts, *age_doubts, *_about_dates(rows, fleet, records)]
 
 
 def _require_columns(mode: Mode, number: int, records: Records) -> None:
     for name in match_of(mode):
-        if len(records.reports) and not records.report_columns.has(name):
+        if len(records.report_ids) and not records.report_columns.has(name):
             raise InputError(
                 f'modes[{number}].match: no defect report has a column "{name}". Use one such as '
                 f"{nearest(name, records.report_columns.names)}, or load reports that have it."
             )
 
 
-def _reports(mode: Mode, fleet: Fleet, records: Records, units: Integers) -> tuple[Rows, list[str]]:
+def _reports(mode: Mode, fleet: Fleet, records: Records, units: Integers) -> tuple[Arrays, list[str]]:
     columns, match = records.report_columns, match_of(mode)
-    unit, ids = records.reports["unit"].to_numpy(), records.report_ids
-    matching, in_fleet = columns.matching(match), np.isin(unit, units)
+    unit, ids = records.reports["unit"], records.report_ids
+    matching, in_fleet = columns.matching(match), np.isin(unit, units, kind="table")
     models = {name: patterns for name, patterns in fleet.where.items() if column_key(name) == "model"}
     could_be_ours = (unit < 0) & columns.matching(models, or_blank=True)
     names_our_model = columns.matching(models) if models else np.zeros(len(unit), bool)
     agrees_in_part = np.any([columns.matching({name: match[name]}) for name in match], axis=0)
     lacks_a_value = agrees_in_part & columns.matching(match, or_blank=True) & ~matching
     starts_alike = columns.matching({name: [f"{pattern}*" for pattern in match[name]] for name in match})
-    counted = matching & in_fleet
+    counted = np.flatnonzero(matching & in_fleet)
     warnings = [
         *listed(
             "waiting for an unknown unit",
@@ -97,19 +93,19 @@ def _reports(mode: Mode, fleet: Fleet, records: Records, units: Integers) -> tup
             "The risk leaves them out: to count them, end the values with *.",
         ),
     ]
-    count = int(counted.sum())
-    rows = {name: records.reports[name].to_numpy()[counted] for name in ("unit", "day", "hazard_level")}
+    count = len(counted)
+    rows = {name: records.reports[name][counted] for name in ("unit", "day", "hazard_level")}
     return rows | {
         "mode": np.full(count, mode.name, object),
         "kind": np.full(count, "report", object),
         "report_id": ids[counted],
-        "total": records.reports[fleet.clock].to_numpy()[counted],
+        "total": records.reports[fleet.clock][counted],
     }, warnings
 
 
 def _work(
     case_id: str, case: Case, fleet: Fleet, records: Records, units: Integers
-) -> tuple[Rows, list[str]]:
+) -> tuple[Arrays, list[str]]:
     work = records.work_on(key_of(case_id))
     names = {key_of(mode.name): mode.name for mode in case.modes}
     if len(case.modes) == 1:
@@ -141,7 +137,7 @@ def _work(
 
 
 def _ages_at(
-    rows: Rows, fleet: Fleet, records: Records, ages_today: Floats, per_day: Floats
+    rows: Arrays, fleet: Fleet, records: Records, ages_today: Floats, per_day: Floats
 ) -> tuple[Floats, list[str]]:
     """The record's own total if it is believed, else the unit's age on that date, else a projection."""
     ages = records.ages.clocks[fleet.clock]
@@ -166,8 +162,8 @@ def _ages_at(
     )
 
 
-def _about_dates(rows: Rows, fleet: Fleet, records: Records) -> list[str]:
-    in_service, retired = (records.units[name].to_numpy()[rows["unit"]] for name in ("in_service", "retired"))
+def _about_dates(rows: Arrays, fleet: Fleet, records: Records) -> list[str]:
+    in_service, retired = (records.units[name][rows["unit"]] for name in ("in_service", "retired"))
     is_report, day = rows["kind"] == "report", rows["day"]
     opening = day_number(fleet.records_from) if fleet.records_from else -np.inf
     return [

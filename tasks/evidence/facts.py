@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from fleetrisk.risk import DAYS_PER_MONTH
-from schemas.case import Case, Fleet
+from schemas.case import Case, Fleet, Usage
 from schemas.errors import InputError, nearest
 from tasks.ages.stamps import Integers, day_number
 from tasks.evidence import doubts
@@ -15,6 +14,7 @@ from tasks.evidence.events import events_of
 from tasks.evidence.model import Floats
 from tasks.evidence.records import Records
 from tasks.evidence.usage import or_median, usage_of
+from warehouse.ages import Arrays
 
 COVARIATE = "covariate:"
 
@@ -24,11 +24,11 @@ class CaseFacts:
     """Days count from 1970, ages are on the case's clock, and NaN is "not on record"."""
 
     as_of: date
-    units: pd.DataFrame
-    """Indexed by unit id: `retired` (true by the as-of date), `recorded_age` (its flying on record), `entry`
+    units: Arrays
+    """`unit_id`, `retired` (true by the as-of date), `recorded_age` (its flying on record), `entry`
     (its age at `records_from`), `age` (projected to the as-of date), `per_month`, `hours_per_cycle`, and a
     text column `covariate:NAME` for each covariate."""
-    events: pd.DataFrame
+    events: Arrays
     """`mode`, `unit_id`, `day`, `kind` (report, found, clear, renewed, terminated), `age`, `report_id`,
     `hazard_level`."""
     warnings: tuple[str, ...]
@@ -39,9 +39,23 @@ def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None
     fleet = case.fleet
     if fleet is None or not case.modes:
         return None
+    # Many cases are about one fleet, whose ages and rates are then worked out once.
+    key = repr((fleet.where, fleet.clock, fleet.records_from, case.usage))
+    units, columns, fleet_warnings = records.once(key, lambda: _fleet_facts(fleet, case.usage, records))
+    for name in dict.fromkeys(name for mode in case.modes for name in mode.life.covariates):
+        _require_column(records, name, "life.covariates")
+        columns = columns | {COVARIATE + name: records.unit_columns.values(name)[units]}
+    per_day = columns["per_month"] / DAYS_PER_MONTH
+    events, event_warnings = events_of(case_id, case, fleet, records, units, columns["age"], per_day)
+    quarantined = doubts.about_quarantine(case_id, case, fleet, records, units)
+    return CaseFacts(records.as_of, columns, events, (*event_warnings, *quarantined, *fleet_warnings))
+
+
+def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers, Arrays, list[str]]:
+    """The units' numbers, their columns and what to distrust in them."""
     units = _fleet_units(fleet, records)
     ages = records.ages.clocks[fleet.clock]
-    retired_on = records.units["retired"].to_numpy()[units]
+    retired_on = records.units["retired"][units]
     last_day = np.fmin(retired_on, records.today).astype(np.int64)
     recorded_age, recorded_on = ages.on(units, last_day)
     if np.isnan(recorded_age).all():
@@ -49,12 +63,13 @@ def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None
             f"fleet.clock: no unit of the fleet has {fleet.clock} on record by {records.as_of}. "
             f"Load utilisation with {fleet.clock} or total_{fleet.clock}, or choose the other clock."
         )
-    per_month, hours_per_cycle = usage_of(case.usage, fleet.clock, records, units)
+    per_month, hours_per_cycle = usage_of(usage, fleet.clock, records, units)
     per_day = per_month / DAYS_PER_MONTH
     projected = recorded_age + np.nan_to_num(per_day) * (last_day - recorded_on)
-    since_delivery = per_day * (last_day - records.units["in_service"].to_numpy()[units])
+    since_delivery = per_day * (last_day - records.units["in_service"][units])
     estimated = np.where(np.isnan(since_delivery), or_median(projected), np.maximum(since_delivery, 0))
     columns = {
+        "unit_id": records.unit_ids[units],
         "retired": retired_on <= records.today,
         "recorded_age": recorded_age,
         "entry": _entry_ages(fleet, records, units, per_day),
@@ -62,22 +77,17 @@ def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None
         "per_month": per_month,
         "hours_per_cycle": hours_per_cycle,
     }
-    for name in dict.fromkeys(name for mode in case.modes for name in mode.life.covariates):
-        _require_column(records, name, "life.covariates")
-        columns[COVARIATE + name] = records.unit_columns.values(name)[units]
-    events, event_warnings = events_of(case_id, case, fleet, records, units, columns["age"], per_day)
-    warnings = (
-        *event_warnings,
-        *doubts.about_quarantine(case_id, case, fleet, records, units),
+    for values in columns.values():
+        values.flags.writeable = False
+    warnings = [
         *doubts.about_fleet(fleet, records, units),
         *doubts.about_ages(fleet, records, units[~columns["retired"]], bool(np.isnan(per_month).any())),
-    )
-    index = pd.Index(records.unit_ids[units], dtype=object, name="unit_id")
-    return CaseFacts(records.as_of, pd.DataFrame(columns, index=index), events, warnings)
+    ]
+    return units, columns, warnings
 
 
 def _fleet_units(fleet: Fleet, records: Records) -> Integers:
-    if records.units.empty:
+    if not len(records.unit_ids):
         raise InputError("fleet: no units are on file. Put a file with unit_id and model in the inbox.")
     for name in fleet.where:
         _require_column(records, name, "fleet.where")
@@ -89,7 +99,7 @@ def _fleet_units(fleet: Fleet, records: Records) -> Integers:
             f"fleet.where: no unit matches. On file, {name} has such values as {nearest(patterns[0], on_file)}. "
             "Correct where, or load the units."
         )
-    is_later = (records.units[["in_service", "first_reported"]].to_numpy() > records.today).any(axis=1)
+    is_later = np.fmax(records.units["in_service"], records.units["first_reported"]) > records.today
     if not (matching & ~is_later).any():
         raise InputError(
             f"fleet.where: no matching unit was in service by {records.as_of}. Assess a later date."

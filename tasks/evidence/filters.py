@@ -3,18 +3,18 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from fnmatch import translate
-from functools import cached_property
+from functools import cached_property, lru_cache
 from unicodedata import normalize
 
 import numpy as np
-import pandas as pd
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
 from schemas.ids import ata_code
+from tasks.evidence.tables import Mask
 from warehouse import evidence as store
 
-Mask = NDArray[np.bool_]
+_MASKS_KEPT = 256
 
 
 def column_key(name: str) -> str:
@@ -43,6 +43,7 @@ class Columns:
         self._connection, self._source, self._rows = connection, source, rows
         self._standard = {column_key(name): name for name in standard}
         self._fetched: dict[str, tuple[NDArray[np.intp], list[str]]] = {}
+        self._matching = lru_cache(_MASKS_KEPT)(self._matching_one)
 
     @cached_property
     def _attributes(self) -> list[str]:
@@ -62,20 +63,22 @@ class Columns:
     def matching(self, conditions: Mapping[str, Sequence[str]], *, or_blank: bool = False) -> Mask:
         mask = np.ones(self._rows, bool)
         for name, patterns in conditions.items():
-            codes, distinct = self._coded(name)
-            mask &= np.array([*map(matcher(name, patterns), distinct), or_blank], bool)[codes]
+            mask &= self._matching(name, tuple(patterns), or_blank)
         return mask
+
+    def _matching_one(self, name: str, patterns: tuple[str, ...], or_blank: bool) -> Mask:
+        codes, distinct = self._coded(name)
+        return np.array([*map(matcher(name, patterns), distinct), or_blank], bool)[codes]
 
     def _coded(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
         key = column_key(name)
         if key not in self._fetched:
-            texts = pd.Series([None] * self._rows, dtype="str")
             if key in self._standard:
-                texts = store.text_column(self._connection, self._source, self._standard[key], False)
+                texts = store.text_column(self._connection, self._source, self._standard[key])
             else:
-                for attribute in (each for each in self._attributes if column_key(each) == key):
-                    more = store.text_column(self._connection, self._source, attribute, True)
-                    texts = texts.fillna(more.astype("str"))
-            codes, distinct = pd.factorize(texts)
-            self._fetched[key] = codes, distinct.tolist()
+                spellings = [each for each in self._attributes if column_key(each) == key]
+                texts = store.attribute_column(self._connection, self._source, spellings)
+            coded = texts.combine_chunks().dictionary_encode()
+            codes = coded.indices.fill_null(-1).to_numpy().astype(np.intp)
+            self._fetched[key] = codes, coded.dictionary.to_pylist()
         return self._fetched[key]

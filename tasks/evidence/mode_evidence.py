@@ -4,7 +4,6 @@ from collections import defaultdict
 from math import isnan
 
 import numpy as np
-import pandas as pd
 
 from schemas.case import Case, Fleet
 from schemas.errors import InputError
@@ -14,7 +13,9 @@ from tasks.evidence.exposure import life_table
 from tasks.evidence.facts import CaseFacts
 from tasks.evidence.model import Floats, ModeEvidence, UnitsAtRisk
 from tasks.evidence.spells import KINDS_IN_ORDER, History, Spell, follow
+from tasks.evidence.tables import places_in, taken
 from tasks.wording import listed
+from warehouse.ages import Arrays
 
 _MONTHS_PAST_RETIREMENT = 12
 
@@ -27,16 +28,15 @@ def evidence_of(case: Case, facts: CaseFacts | None) -> list[ModeEvidence]:
 
 def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
     units = facts.units
-    ids = units.index.to_numpy(object)
-    is_own = facts.events["mode"].to_numpy() == mode.name
-    events = {name: values.to_numpy()[is_own] for name, values in facts.events.items()}
-    recorded_age, retired = units["recorded_age"].to_numpy(), units["retired"].to_numpy(bool)
+    ids = units["unit_id"]
+    events = taken(facts.events, facts.events["mode"] == mode.name)
+    recorded_age, retired = units["recorded_age"], units["retired"]
     has_age = ~np.isnan(recorded_age)
     recorded_age = np.nan_to_num(recorded_age)
 
     by_unit = defaultdict(list)
     listed_events = (events[name].tolist() for name in ("day", "kind", "age"))
-    for unit, *event in zip(units.index.get_indexer(events["unit_id"]).tolist(), *listed_events, strict=True):
+    for unit, *event in zip(places_in(ids, events["unit_id"]).tolist(), *listed_events, strict=True):
         by_unit[unit].append(tuple(event))
     histories = {
         unit: follow(mode, sorted(own, key=_in_order), recorded_age[unit], retired[unit])
@@ -44,7 +44,7 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
     }
 
     names, covariates = covariate_columns(units, mode.life.covariates)
-    observed_from = np.where(has_age, units["entry"].to_numpy(), np.inf)
+    observed_from = np.where(has_age, units["entry"], np.inf)
     exposure = life_table(
         *_spells(histories, recorded_age, retired),
         observed_from,
@@ -89,16 +89,14 @@ def _spells(
     return np.concatenate([uneventful, table[:, 0].astype(np.int64)]), np.vstack([plain, table[:, 1:]])
 
 
-def _at_risk(
-    fleet: Fleet, units: pd.DataFrame, histories: dict[int, History], covariates: Floats
-) -> UnitsAtRisk:
+def _at_risk(fleet: Fleet, units: Arrays, histories: dict[int, History], covariates: Floats) -> UnitsAtRisk:
     def of_each(name: str) -> np.ndarray:
-        values = np.full(len(units), getattr(History(), name))
+        values = np.full(len(units["age"]), getattr(History(), name))
         values[list(histories)] = [getattr(history, name) for history in histories.values()]
         return values
 
-    keep = of_each("at_risk") & ~units["retired"].to_numpy(bool)
-    age, per_month = units["age"].to_numpy()[keep], units["per_month"].to_numpy()[keep]
+    keep = of_each("at_risk") & ~units["retired"]
+    age, per_month = units["age"][keep], units["per_month"][keep]
     overhauled_at = age // fleet.overhaul_every * fleet.overhaul_every if fleet.overhaul_every else 0
     retire_at = fleet.retire_at or np.inf
     retirement_age = np.where(age >= retire_at, age + _MONTHS_PAST_RETIREMENT * per_month, retire_at)
@@ -108,12 +106,12 @@ def _at_risk(
             f"Set usage.{fleet.clock}_per_month."
         )
     return UnitsAtRisk(
-        unit_ids=units.index.to_numpy(object)[keep],
+        unit_ids=units["unit_id"][keep],
         age=age,
         part_age=np.maximum(age - np.maximum(of_each("fitted_at")[keep], overhauled_at), 0),
         retirement_age=retirement_age,
         per_month=per_month,
-        hours_per_cycle=units["hours_per_cycle"].to_numpy()[keep],
+        hours_per_cycle=units["hours_per_cycle"][keep],
         covariates=covariates[keep],
         renewed_on=_dates(of_each("renewed_on")[keep]),
         inspected_on=_dates(of_each("inspected_on")[keep]),

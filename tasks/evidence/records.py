@@ -1,10 +1,11 @@
 """The records as of one date, read once and shared by every case."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -12,8 +13,11 @@ from duckdb import DuckDBPyConnection
 from tasks.ages.book import AgeBook
 from tasks.ages.stamps import day_number
 from tasks.evidence.filters import Columns, column_key
+from tasks.evidence.tables import taken
 from warehouse import evidence as store
 from warehouse.ages import Arrays
+
+T = TypeVar("T")
 
 _SIDES: tuple[Literal["left"], Literal["right"]] = ("left", "right")
 
@@ -36,13 +40,20 @@ class Records:
         self.as_of = as_of
         self.today = day_number(as_of)
         self.units = store.units(connection)
-        self.unit_ids = self.units["unit_id"].to_numpy(object)
+        self.unit_ids = self.units["unit_id"]
         self.reports = store.reports(connection, as_of)
-        self.report_ids = self.reports["report_id"].to_numpy(object)
-        self.unit_columns = Columns(connection, store.UNITS, store.UNIT_COLUMNS, len(self.units))
+        self.report_ids = self.reports["report_id"]
+        self.unit_columns = Columns(connection, store.UNITS, store.UNIT_COLUMNS, len(self.unit_ids))
         self.report_columns = Columns(
-            connection, store.reports_source(as_of), store.REPORT_COLUMNS, len(self.reports)
+            connection, store.reports_source(as_of), store.REPORT_COLUMNS, len(self.report_ids)
         )
+        self._worked_out: dict[str, Any] = {}
+
+    def once(self, key: str, work: Callable[[], T]) -> T:
+        """Keeps a result for the other cases that ask for it."""
+        if key not in self._worked_out:
+            self._worked_out[key] = work()
+        return self._worked_out[key]
 
     @cached_property
     def ages(self) -> AgeBook:
@@ -51,7 +62,7 @@ class Records:
     def work_on(self, case_key: str) -> Arrays:
         """A case's inspections and actions."""
         span = slice(*(np.searchsorted(self._work["case_key"], case_key, side) for side in _SIDES))
-        return {name: values[span] for name, values in self._work.items()}
+        return taken(self._work, span)
 
     @cached_property
     def _work(self) -> Arrays:

@@ -4,10 +4,12 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from tasks.evidence.facts import CaseFacts
+from tasks.evidence.tables import Mask, among, are_same, differing, places_in, stacked, taken
 from tasks.wording import counted, some_of
+from warehouse.ages import Arrays
 
 FLYING = "flying"
 MOST_REPORTS_APART = 10
@@ -40,80 +42,95 @@ Step = tuple[Cause, CaseFacts]
 
 def record_steps(old: CaseFacts, new: CaseFacts, news: ReportNews) -> Iterator[Step]:
     """Each cause under which something differs, with the facts after it. The last are as good as `new`."""
-    same_events = old.events.equals(new.events)
+    same_events = are_same(old.events, new.events)
     events = old.events if same_events else _with_new_ages(old.events, new.events, news)
     changes = [] if same_events else _report_changes(events, new, news)
-    kept = old.units.index.intersection(new.units.index, sort=False)
-    waiting = _aged_by_reports(old, new, changes).intersection(kept)
+    kept = _unit_ids(old.units) & _unit_ids(new.units)
+    waiting = _aged_by_reports(old, new, changes) & kept
 
-    units = _updated(old.units, new.units, kept.difference(waiting, sort=False))
+    units = _updated(old.units, new.units, kept - waiting)
     facts = CaseFacts(new.as_of, units, events, ())
-    if old.as_of != new.as_of or not (units.equals(old.units) and events.equals(old.events)):
+    if old.as_of != new.as_of or not (are_same(units, old.units) and are_same(events, old.events)):
         days = counted((new.as_of - old.as_of).days, "day")
         yield Cause(FLYING, f"{days} of flying" if new.as_of > old.as_of else "revised utilisation"), facts
 
     if description := _fleet_change(old.units, new.units, kept):
-        stays = events["unit_id"].isin(new.units.index)
-        facts = replace(facts, units=_updated(new.units, old.units, waiting), events=events[stays])
-        yield Cause("fleet", description, _ids(events[~stays])), facts
+        stays = among(events["unit_id"], new.units["unit_id"])
+        facts = replace(facts, units=_updated(new.units, old.units, waiting), events=taken(events, stays))
+        yield Cause("fleet", description, _ids(taken(events, ~stays))), facts
     if same_events:
         return
 
     if description := _work_change(facts.events, new.events):
-        both = [facts.events[_is_report(facts.events)], new.events[~_is_report(new.events)]]
-        facts = replace(facts, events=pd.concat(both, ignore_index=True))
+        facts = replace(facts, events=stacked(_reports(facts.events), _work(new.events)))
         yield Cause("inspections and actions", description), facts
 
     for cause in changes:
-        going, coming = (each["report_id"].isin(cause.report_ids) for each in (facts.events, new.events))
+        going, coming = (among(each["report_id"], cause.report_ids) for each in (facts.events, new.events))
         touched = waiting.intersection([*facts.events["unit_id"][going], *new.events["unit_id"][coming]])
         facts = replace(
             facts,
             units=_updated(facts.units, new.units, touched),
-            events=pd.concat([facts.events[~going], new.events[coming]], ignore_index=True),
+            events=stacked(taken(facts.events, ~going), taken(new.events, coming)),
         )
         yield cause, facts
 
 
-def _is_report(events: pd.DataFrame) -> pd.Series:
-    return events["kind"] == "report"
+def _reports(events: Arrays) -> Arrays:
+    return taken(events, events["kind"] == "report")
 
 
-def _ids(events: pd.DataFrame) -> list[str]:
-    return sorted(set(events["report_id"][_is_report(events)]))
+def _work(events: Arrays) -> Arrays:
+    return taken(events, events["kind"] != "report")
 
 
-def _rows(events: pd.DataFrame, columns: list[str]) -> list[tuple]:
+def _unit_ids(units: Arrays) -> set[str]:
+    return set(units["unit_id"].tolist())
+
+
+def _ids(events: Arrays) -> list[str]:
+    return sorted(set(_reports(events)["report_id"]))
+
+
+def _rows(events: Arrays, columns: list[str]) -> list[tuple]:
     """As tuples that can be compared, which a NaN cannot."""
-    filled = events.assign(hazard_level=events["hazard_level"].fillna(0), age=events["age"].fillna(-1))
+    filled = events | {name: np.nan_to_num(events[name], nan=-1) for name in ("hazard_level", "age")}
     return list(zip(*(filled[name].tolist() for name in columns), strict=True))
 
 
-def _updated(units: pd.DataFrame, source: pd.DataFrame, which: pd.Index) -> pd.DataFrame:
+def _updated(units: Arrays, source: Arrays, which: set[str]) -> Arrays:
     """`units` with the flying of some of them as in `source`."""
-    values = units[_FLOWN].to_numpy(copy=True)
-    values[units.index.get_indexer(which)] = source[_FLOWN].to_numpy()[source.index.get_indexer(which)]
-    return units.assign(**dict(zip(_FLOWN, values.T, strict=True)))
+    rows, theirs = _aligned(units, source, which)
+    updated = {name: units[name].copy() for name in _FLOWN}
+    for name, values in updated.items():
+        values[rows] = source[name][theirs]
+    return units | updated
 
 
-def _with_new_ages(old: pd.DataFrame, new: pd.DataFrame, news: ReportNews) -> pd.DataFrame:
+def _aligned(units: Arrays, others: Arrays, which: set[str]) -> tuple[Mask, NDArray[np.intp]]:
+    """Where some units are in one table, and where each of them is in another."""
+    rows = among(units["unit_id"], which)
+    return rows, places_in(others["unit_id"], units["unit_id"][rows])
+
+
+def _with_new_ages(old: Arrays, new: Arrays, news: ReportNews) -> Arrays:
     """Late utilisation changes the age at an event that gave no total of its own."""
     ages = dict(zip(_rows(new, _EVENT_KEY), new["age"].tolist(), strict=True))
     revised = news.revised()
     pairs = zip(_rows(old, _EVENT_KEY), old["age"].tolist(), strict=True)
-    return old.assign(age=np.array([age if key[-1] in revised else ages.get(key, age) for key, age in pairs]))
+    return old | {"age": np.array([age if key[-1] in revised else ages.get(key, age) for key, age in pairs])}
 
 
-def _report_changes(events: pd.DataFrame, new: CaseFacts, news: ReportNews) -> list[Cause]:
+def _report_changes(events: Arrays, new: CaseFacts, news: ReportNews) -> list[Cause]:
     columns = ["report_id", "mode", "unit_id", "day", "age", "hazard_level"]
     # A unit that leaves the fleet takes its reports with it, unless it was known only from them.
-    before, after = (set(_rows(each[_is_report(each)], columns)) for each in (events, new.events))
-    had, has, differing = ({row[0] for row in rows} for rows in (before, after, before ^ after))
+    before, after = (set(_rows(_reports(each), columns)) for each in (events, new.events))
+    had, has, changed = ({row[0] for row in rows} for rows in (before, after, before ^ after))
     standing = set(news.standing(had - has)) if had - has else set()
-    left_with_unit = set(_ids(events[~events["unit_id"].isin(new.units.index)])) & standing
+    left_with_unit = set(_ids(taken(events, ~among(events["unit_id"], new.units["unit_id"])))) & standing
     groups = {
         "new report": has - had,
-        "corrected report": differing & had & has | standing - left_with_unit,
+        "corrected report": changed & had & has | standing - left_with_unit,
         "withdrawn report": had - has - standing,
     }
     is_few = sum(map(len, groups.values())) <= MOST_REPORTS_APART
@@ -127,43 +144,41 @@ def _report_changes(events: pd.DataFrame, new: CaseFacts, news: ReportNews) -> l
     ]
 
 
-def _aged_by_reports(old: CaseFacts, new: CaseFacts, changes: list[Cause]) -> pd.Index:
+def _aged_by_reports(old: CaseFacts, new: CaseFacts, changes: list[Cause]) -> set[str]:
     """A report's total is a reading too. On an unchanged date, the age that it gives is the report's doing."""
     changed = [report_id for cause in changes for report_id in cause.report_ids]
     unit_ids = []
     for facts in (old, new) if changed and old.as_of == new.as_of else ():
-        reports = facts.events[facts.events["report_id"].isin(changed)]
-        is_last = reports["age"].to_numpy() == facts.units["recorded_age"][reports["unit_id"]].to_numpy()
-        unit_ids += reports["unit_id"][is_last].tolist()
-    return pd.Index(unit_ids, dtype=object).unique()
+        reports = taken(facts.events, among(facts.events["report_id"], changed))
+        recorded_age = facts.units["recorded_age"][places_in(facts.units["unit_id"], reports["unit_id"])]
+        unit_ids += reports["unit_id"][reports["age"] == recorded_age].tolist()
+    return set(unit_ids)
 
 
-def _fleet_change(old: pd.DataFrame, new: pd.DataFrame, kept: pd.Index) -> str:
-    details = [name for name in new if name not in _FLOWN]
-    before, after = (units[details].loc[kept] for units in (old, new))
+def _fleet_change(old: Arrays, new: Arrays, kept: set[str]) -> str:
+    rows, theirs = _aligned(old, new, kept)
+    before, after = taken(old, rows), taken(new, theirs)
     retired = after["retired"] & ~before["retired"]
-    differs = ((before != after) & ~(before.isna() & after.isna())).any(axis=1)
+    differs = np.any([differing(before[name], after[name]) for name in new if name not in _FLOWN], axis=0)
     groups = {
-        "added": new.index.difference(kept),
-        "removed": old.index.difference(kept),
-        "retired": kept[retired],
-        "changed": kept[differs & ~retired],
+        "added": sorted(_unit_ids(new) - kept),
+        "removed": sorted(_unit_ids(old) - kept),
+        "retired": after["unit_id"][retired].tolist(),
+        "changed": after["unit_id"][differs & ~retired].tolist(),
     }
     return ", ".join(
-        f"{counted(len(ids), 'unit')} {what} ({some_of(ids)})" for what, ids in groups.items() if len(ids)
+        f"{counted(len(ids), 'unit')} {what} ({some_of(ids)})" for what, ids in groups.items() if ids
     )
 
 
-def _work_change(old: pd.DataFrame, new: pd.DataFrame) -> str:
+def _work_change(old: Arrays, new: Arrays) -> str:
     names = {
         "clear": "clear inspection",
         "found": "finding",
         "renewed": "renewal",
         "terminated": "termination",
     }
-    before, after = (
-        set(_rows(each[~_is_report(each)], ["kind", "mode", "unit_id", "day"])) for each in (old, new)
-    )
+    before, after = (set(_rows(_work(each), ["kind", "mode", "unit_id", "day"])) for each in (old, new))
     phrases = []
     for rows, ending in ((after - before, ""), (before - after, " taken back")):
         for kind, name in names.items():

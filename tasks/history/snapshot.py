@@ -3,35 +3,39 @@
 import struct
 from datetime import date
 
-import pandas as pd
 import pyarrow as pa
 
 from tasks.evidence.facts import CaseFacts
+from warehouse.ages import Arrays
 
 _LENGTH = struct.Struct("<Q")
 
 
 def pack(facts: CaseFacts) -> bytes:
     """The warnings are left out, since no figure depends on them."""
-    units = _packed(facts.units.reset_index())
+    units = _packed(facts.units)
     return _LENGTH.pack(len(units)) + units + _packed(facts.events)
 
 
 def unpack(packed: bytes, as_of: date) -> CaseFacts:
     end = _LENGTH.size + _LENGTH.unpack_from(packed)[0]
-    units = _unpacked(packed[_LENGTH.size : end]).set_index("unit_id")
+    units = _unpacked(packed[_LENGTH.size : end])
     return CaseFacts(as_of, units, _unpacked(packed[end:]), ())
 
 
-def _packed(frame: pd.DataFrame) -> bytes:
-    table = pa.table({name: pa.array(column.to_numpy(), from_pandas=True) for name, column in frame.items()})
+def _packed(columns: Arrays) -> bytes:
+    table = pa.table(
+        {
+            name: pa.array(values, pa.string() if values.dtype == object else None)
+            for name, values in columns.items()
+        }
+    )
     sink = pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, table.schema, options=pa.ipc.IpcWriteOptions(compression="zstd")) as writer:
         writer.write_table(table)
     return bytes(sink.getvalue())
 
 
-def _unpacked(packed: bytes) -> pd.DataFrame:
+def _unpacked(packed: bytes) -> Arrays:
     table = pa.ipc.open_stream(packed).read_all()
-    columns = {name: table[name].to_numpy() for name in table.column_names}
-    return pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})
+    return {name: table[name].to_numpy() for name in table.column_names}

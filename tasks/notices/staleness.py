@@ -41,8 +41,8 @@ def _stale_cases(run: Run, jobs: Sequence[CaseJob]) -> dict[str, str]:
         if latest.get(case_id) != run.run_id or job.source.error:
             continue
         stale.pop(case_id, None)
-        flying = job.facts.units.index[~job.facts.units["retired"].to_numpy()] if job.facts else []
-        if len(flying) and not any(unit in fresh for unit in flying):
+        flying = job.facts.units["unit_id"][~job.facts.units["retired"]].tolist() if job.facts else []
+        if flying and not any(unit in fresh for unit in flying):
             newest = max(filter(None, map(ever().get, flying)), default=None)
             stale[case_id] = f"the newest is of {newest}" if newest else "there is none on file"
     return stale

@@ -26,7 +26,7 @@ def covered_reports(run: Run, jobs: Sequence[CaseJob], as_of: date) -> set[str]:
     for case_id in case_ids(run.workspace):
         job = gathered.get(case_id)
         if job and job.facts:
-            covered.update(job.facts.events["report_id"].dropna().tolist())
+            covered.update(filter(None, job.facts.events["report_id"]))
         elif case := (job.source if job else read_case(run.workspace, case_id)).case:
             covered.update(_matched(case, records()) if case.modes else ())
         else:

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from schemas.errors import InputError
+from tasks.cases import parse_case
+from tasks.evidence.facts import gather_facts
 from tests.fleet import CASE, READINGS, REPORTS, ROSTER, crack
 
 LIFE = 'life = { fit = "weibayes", shape = 2 }'
@@ -30,6 +32,10 @@ def table(evidence):
     exposure = evidence.exposure
     rows = zip(exposure.entry.round(6), exposure.lower, exposure.upper < inf, strict=True)
     return sorted(row for row in rows if row not in [(0, age, False) for age in (1000, 2000, 3000)])
+
+
+def by_unit(facts, name):
+    return dict(zip(facts.units["unit_id"], facts.units[name], strict=True))
 
 
 def at_risk(evidence, field="age"):
@@ -121,7 +127,7 @@ def test_the_fit_takes_recorded_flying_and_the_forecast_projects_it(fleet):
 
 
 def test_records_from_truncates_at_the_nearest_reading(fleet):
-    entry = fleet.facts(with_fleet("records_from = 2024-06-01")).units["entry"]
+    entry = by_unit(fleet.facts(with_fleet("records_from = 2024-06-01")), "entry")
     assert entry["D"] == pytest.approx(2600 - 100 * 29 / 30.4375)
     assert entry["A"] == 0
     assert entry["C"] == pytest.approx(3000 - 100 * 394 / 30.4375)
@@ -130,7 +136,7 @@ def test_records_from_truncates_at_the_nearest_reading(fleet):
 def test_records_from_within_a_month_of_daily_records_is_exact(store):
     store.load("unit_id,model", "A,T-1").load("unit_id,date,total_cycles", "A,2025-04-30,500")
     store.load("unit_id,date,cycles", *(f"A,2025-05-{day:02},9" for day in range(1, 32)))
-    assert store.facts(with_fleet("records_from = 2025-05-16")).units["entry"]["A"] == 500 + 16 * 9
+    assert by_unit(store.facts(with_fleet("records_from = 2025-05-16")), "entry")["A"] == 500 + 16 * 9
 
 
 def test_a_unit_with_no_age_adds_failures_but_no_exposure(fleet):
@@ -146,8 +152,8 @@ def test_a_unit_with_no_age_adds_failures_but_no_exposure(fleet):
 def test_without_usage_a_unit_flies_at_its_own_rate_or_the_median(fleet):
     case = CASE.replace("cycles_per_month = 100", "")
     fleet.load("unit_id,date,total_cycles", "C,2025-04-30,2939", "B,2025-04-30,1817")
-    per_day = fleet.facts(case).units["per_month"] / 30.4375
-    assert per_day.to_dict() == pytest.approx({"A": 3, "B": 3, "C": 1, "D": 1400 / 365})
+    per_day = {unit: rate / 30.4375 for unit, rate in by_unit(fleet.facts(case), "per_month").items()}
+    assert per_day == pytest.approx({"A": 3, "B": 3, "C": 1, "D": 1400 / 365})
 
 
 def test_a_unit_past_retirement_gets_twelve_more_months(fleet):
@@ -156,13 +162,35 @@ def test_a_unit_past_retirement_gets_twelve_more_months(fleet):
     assert "past fleet.retire_at: 1 unit (D)" in evidence.warnings[0]
 
 
+def test_cases_on_one_fleet_share_only_what_they_have_in_common(fleet):
+    fleet.load("unit_id,model,base", "A,T-1,Oslo", "E,T-2,Lima").load(
+        "unit_id,date,total_cycles", "E,2025-01-31,7"
+    )
+    texts = [
+        CASE.replace("life = {", 'life = { covariates = ["base"],'),
+        CASE,
+        CASE.replace("T-1", "T-2"),
+        CASE.replace("cycles_per_month = 100", "cycles_per_month = 50"),
+        with_fleet("records_from = 2024-06-01"),
+    ]
+    assert len(set(texts)) == len(texts)
+    records = fleet.records("2025-09-30")
+    for text in texts:
+        shared, alone = (
+            gather_facts("crack", parse_case("crack", text), records),
+            fleet.facts(text, "2025-09-30"),
+        )
+        np.testing.assert_equal(shared.units, alone.units)
+        assert shared.warnings == alone.warnings
+
+
 def test_filters_take_lists_wildcards_attributes_and_any_case(store):
     store.load("unit_id,model,Home Base", "A,T-1,Oslo", "B,t-12,Bergen", "C,T-1,Lima", "D,T-[1],Oslo").load(
         *READINGS
     )
     case = CASE.replace('{ model = "T-1" }', '{ model = "T-1*", home_base = ["OSLO", "b?rgen"] }')
-    assert store.facts(case).units.index.tolist() == ["A", "B"]
-    assert store.facts(CASE.replace('"T-1"', '"T-[1]"')).units.index.tolist() == ["D"]
+    assert store.facts(case).units["unit_id"].tolist() == ["A", "B"]
+    assert store.facts(CASE.replace('"T-1"', '"T-[1]"')).units["unit_id"].tolist() == ["D"]
 
 
 def test_a_mode_without_match_takes_the_reports_that_name_it(fleet):
@@ -233,4 +261,4 @@ def test_a_case_that_the_records_cannot_answer_names_its_key(fleet, old, new, er
 
 def test_an_accent_matches_however_it_was_typed(store):
     store.load("unit_id,model", "A,Br\u00e9guet").load(*READINGS)
-    assert store.facts(CASE.replace("T-1", "Bre\u0301guet")).units.index.tolist() == ["A"]
+    assert store.facts(CASE.replace("T-1", "Bre\u0301guet")).units["unit_id"].tolist() == ["A"]

@@ -25,8 +25,8 @@ def told(seed, store, files=18):
 
 def assert_same_facts(one, other, as_of):
     first, second = (store.facts(OWN_RATES, str(as_of)) for store in (one, other))
-    pd.testing.assert_frame_equal(first.units, second.units, check_exact=True)
-    pd.testing.assert_frame_equal(first.events, second.events, check_exact=True)
+    for table, its_like in ((first.units, second.units), (first.events, second.events)):
+        pd.testing.assert_frame_equal(pd.DataFrame(table), pd.DataFrame(its_like), check_exact=True)
     assert first.warnings == second.warnings
 
 
