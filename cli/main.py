@@ -1,5 +1,6 @@
 """The entry point."""
 
+import gc
 import sys
 from importlib import import_module
 from io import TextIOWrapper
@@ -11,6 +12,8 @@ from cli.logs import show_logs
 from cli.output import tell
 from fleetrisk import __version__
 from schemas.errors import InputError, UsageError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 app = typer.Typer(
     help="Keep a fleet's airworthiness risk current from its service records.",
@@ -47,6 +50,8 @@ for name in _COMMANDS:
 
 
 def main() -> None:
+    # By default Python searches its imports for garbage again and again: a tenth of each command's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # Windows would otherwise write a redirected stream in a code page that lacks most of users' text.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
@@ -59,3 +64,6 @@ def main() -> None:
     except OSError as error:
         tell(f"error: {error}. Check the path, its permissions and the room on the disk.", "red")
         sys.exit(1)
+    finally:
+        # Nor need it search them once more on the way out.
+        gc.freeze()

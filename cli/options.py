@@ -22,10 +22,22 @@ WorkspaceOption = Annotated[
         "--workspace", "-w", envvar="FLEETRISK_WORKSPACE", help="The workspace folder.", metavar="DIR"
     ),
 ]
+# FLEETRISK_WORKSPACE names a workspace in use, which is no place for examples or templates.
+NewWorkspaceArgument = Annotated[Path | None, typer.Argument(metavar="DIR", file_okay=False)]
+NewWorkspaceOption = Annotated[
+    Path | None, typer.Option("--workspace", "-w", help="The same as DIR.", metavar="DIR", file_okay=False)
+]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the results.")]
 FailOnFlagOption = Annotated[
     bool, typer.Option("--fail-on-flag", help="Exit with 3 if a flag is open and not yet acknowledged.")
 ]
+
+
+def folder_to_make(argument: Path | None, option: Path | None, default: Path | None = None) -> Path:
+    folder = argument or option or default
+    if folder is None or (option and option != folder):
+        raise typer.BadParameter("Name one folder, as DIR or with --workspace.")
+    return folder
 
 
 def _parse_date(text: str) -> date:

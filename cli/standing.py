@@ -1,13 +1,15 @@
 """Where each case stands, at a glance: its level, what is over, what to do and what to distrust."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from rich.table import Table
+from rich.cells import cell_len
+from rich.console import Console
+from rich.segment import Segment, Segments
 from rich.text import Text
 
 from cli.options import Format
-from cli.output import print_rows, print_table, printable, say, warn
+from cli.output import console, print_rows, printable, say, warn
 from tasks.catching_up import currency_warnings
 from tasks.history.outdated import edit_warnings, outdated_warnings
 from tasks.wording import against_guideline, figure_name
@@ -23,6 +25,8 @@ _STYLES = {
     "action": "bold yellow",
     "acceptable": "bold green",
 }
+_LABEL_WIDTH = len("ACCEPTABLE")
+_GAP = "  "
 _COLUMNS = (
     "case_id",
     "title",
@@ -49,8 +53,9 @@ def show_standing(workspace: Workspace, output_format: Format, only: Collection[
         good, doubts = last_run(connection, finished=True), currency_warnings(workspace, connection)
         outdated = [*outdated_warnings(connection), *edit_warnings(workspace, connection)]
     if output_format is Format.table:
+        terminal = console()
         for case in cases:
-            _show_case(case)
+            terminal.print(Segments(_laid_out(case, terminal)), crop=False)
         if good:
             say(f"Last good run: {good['run_id']}, finished {good['finished_at']:%Y-%m-%d %H:%M} UTC.", "dim")
     else:
@@ -66,35 +71,40 @@ def show_standing(workspace: Workspace, output_format: Format, only: Collection[
     )
 
 
-def _show_case(case: Row) -> None:
-    lines = Table.grid(padding=(0, 2))
-    lines.add_column(width=len("ACCEPTABLE"), justify="right")
-    lines.add_column(overflow="fold")
+def _laid_out(case: Row, terminal: Console) -> Iterator[Segment]:
+    """Labels beside wrapped text. A Rich table for each of hundreds of cases would take half a second."""
+    width = max(terminal.width - _LABEL_WIDTH - len(_GAP), 1)
+    for label, label_style, whole, style in _entries(case):
+        text = printable(whole)
+        lines = [text]
+        if cell_len(text) > width or not text.isprintable():
+            lines = [line.plain.rstrip() for line in Text(text).wrap(terminal, width, overflow="fold")]
+        for number, line in enumerate(lines):
+            shown = "" if number else label
+            yield Segment(" " * (_LABEL_WIDTH - len(shown)))
+            yield Segment(shown, terminal.get_style(label_style))
+            yield Segment(_GAP + line, terminal.get_style(style))
+            yield Segment.line()
+    yield Segment.line()
 
-    def add(label: str, text: str, label_style: str = "dim", style: str = "") -> None:
-        lines.add_row(Text(label, label_style), Text(printable(text), style))
 
+def _entries(case: Row) -> Iterator[tuple[str, str, str, str]]:
+    """A label and its style, then a text and its style."""
     title = f": {case['title']}" if case["title"] not in (None, case["case_id"]) else ""
-    add(
-        case["level"].upper(),
-        f"{case['case_id']}{title} (as of {case['as_of']})",
-        _STYLES[case["level"]],
-        "bold",
-    )
+    heading = f"{case['case_id']}{title} (as of {case['as_of']})"
+    yield case["level"].upper(), _STYLES[case["level"]], heading, "bold"
     for flag in case["open_flags"]:
         state = flag["level"] + (", acknowledged" if flag["acknowledged"] else "")
-        add(
-            f"flag {flag['flag_id']}",
-            f"{figure_name(flag)}: {against_guideline(flag)} [{state}]",
-            _STYLES[flag["level"]],
-        )
+        standing = f"{figure_name(flag)}: {against_guideline(flag)} [{state}]"
+        yield f"flag {flag['flag_id']}", _STYLES[flag["level"]], standing, "none"
     if not case["open_flags"] and (nearest := case["nearest_to_guideline"]):
-        add("highest", f"{figure_name(nearest)}: {against_guideline(nearest)}")
+        yield "highest", "dim", f"{figure_name(nearest)}: {against_guideline(nearest)}", "none"
     for sentence in case["advice"]:
-        add("do", sentence)
+        yield "do", "dim", sentence, "none"
     for warning in case["warnings"]:
-        add(
-            "cause" if warning == case["error"] else "distrust", warning, style="" if case["error"] else "dim"
+        yield (
+            "cause" if warning == case["error"] else "distrust",
+            "dim",
+            warning,
+            "none" if case["error"] else "dim",
         )
-    print_table(lines)
-    print()

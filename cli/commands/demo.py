@@ -1,14 +1,14 @@
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
-from cli.options import Format, FormatOption
+from cli.options import Format, FormatOption, NewWorkspaceArgument, NewWorkspaceOption, folder_to_make
 from cli.output import tell
 
 
 def demo(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", file_okay=False)] = Path("fleetrisk-demo"),
+    folder: NewWorkspaceArgument = None,
+    workspace: NewWorkspaceOption = None,
     output_format: FormatOption = Format.table,
 ) -> None:
     """Make a workspace with the published examples and a made-up year before them, run it and show the flags."""
@@ -17,6 +17,7 @@ def demo(
     from tasks.history.illustrating import month_ends_before
     from tasks.starting import DEMO_DATE, make_demo
 
+    folder = folder_to_make(folder, workspace, Path("fleetrisk-demo"))
     space = make_demo(folder)
     with prefect_for(space):
         from flows.assess_workspace import assess_workspace

@@ -1,15 +1,12 @@
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
+from cli.options import NewWorkspaceArgument, NewWorkspaceOption, folder_to_make
 from cli.output import say
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR", file_okay=False)]) -> None:
+def init(folder: NewWorkspaceArgument = None, workspace: NewWorkspaceOption = None) -> None:
     """Make an empty workspace, with a commented case and templates for the records."""
     from tasks.starting import make_empty
 
+    folder = folder_to_make(folder, workspace)
     for path in make_empty(folder):
         say(f"Made {path}")
     say(

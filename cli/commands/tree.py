@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cli.options import Format, FormatOption
+from cli.options import HERE, Format, FormatOption, WorkspaceOption
 from cli.output import print_json, print_rows, say, warn
 from schemas.errors import UsageError
 
@@ -33,9 +33,10 @@ def tree(
         float | None, typer.Option(help="Find the longest mission that keeps this index.", metavar="P")
     ] = None,
     top: Annotated[str | None, typer.Option(help="Solve this gate as the top event.", metavar="GATE")] = None,
+    workspace: WorkspaceOption = HERE,
     output_format: FormatOption = Format.table,
 ) -> None:
-    """Solve a fault tree or bow-tie."""
+    """Solve a fault tree or bow-tie. Needs no workspace, and stores nothing."""
     from tasks.assessment.system_summary import Question, summarise
     from tasks.models import parse_model, read_model_text
 

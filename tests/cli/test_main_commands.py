@@ -37,7 +37,7 @@ def test_from_init_to_a_first_flag(command, prefect_server, tmp_path):
     assert "reports.csv: 1 row in quarantine" in done.stderr
     assert json.loads(done.stdout)[0]["open_flags"][0]["report_ids"] == ["R1"]
 
-    command("init", tmp_path / "fleet")
+    assert command("init", "-w", tmp_path / "fleet").returncode == 0
     assert "T-1" in (tmp_path / "fleet" / "cases" / "my-case.toml").read_text()
 
 
@@ -59,6 +59,9 @@ def test_status_says_what_is_over_by_how_much_and_what_to_distrust(command, ran)
         ("assess", "fuselage-crack", "--set", "severity"),
         ("status", "-w", "cases"),
         ("demo", "."),
+        ("demo", "-w", "."),
+        ("init",),
+        ("init", "one", "-w", "another"),
     ],
 )
 def test_wrong_usage_exits_with_2(command, ran, arguments):
