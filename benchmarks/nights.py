@@ -1,5 +1,7 @@
 """Nights and quick commands on the world fleet, through the `fleetrisk` command."""
 
+import shutil
+import statistics
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,10 +11,12 @@ from pathlib import Path
 
 from benchmarks.long_history import add_earlier_nights
 from benchmarks.measuring import Measured, Row, fleetrisk, measure, quickest
-from benchmarks.world_fleet import LAST_DAY, make_workspace, write_flying
+from benchmarks.trigger import file_to_flag
+from benchmarks.world_fleet import LAST_DAY, add_case_near_guideline, make_workspace, write_flying
 from tasks.workspace import Workspace
 from warehouse.writer import connect
 
+_TRIGGERS = 3
 _CASE = "structure-0"
 _QUERY = "SELECT case_id, metric, value FROM current_risk WHERE level <> 'acceptable'"
 
@@ -84,6 +88,13 @@ class Nights:
         work = f"A night with ten years of records and results (warehouse {operator.published_mb:,.0f} MB)"
         yield Row(work, night, "the night with one year", self._night, within_times=1.5, most_mb=2000)
         yield from operator.quick_commands("ten years")
+
+    def triggered(self) -> Iterator[Row]:
+        # On a copy, since `serve` assesses today, after which the other nights would be past dates.
+        root = shutil.copytree(self.operator.root, self._folder / "served")
+        reports = [add_case_near_guideline(root, number) for number in range(_TRIGGERS)]
+        seconds = statistics.median(file_to_flag(root, reports))
+        yield Row("One report under `serve`, from file to flag", Measured(seconds, None), most_seconds=10)
 
     def on_dask(self) -> Iterator[Row]:
         local = self._night

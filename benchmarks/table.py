@@ -20,6 +20,7 @@ def main() -> None:
             "load": _loads,
             "night": nights.one_year,
             "decade": nights.ten_years,
+            "trigger": nights.triggered,
             "dask": nights.on_dask,
         }
         parser = argparse.ArgumentParser(description=__doc__)

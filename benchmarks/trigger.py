@@ -24,11 +24,11 @@ _TRIALS = 5
 _REST_SECONDS = 5
 
 
-def file_to_flag(workspace: Path, reports: Sequence[str], *, must_flag: bool = True) -> list[float]:
+def file_to_flag(workspace: Path, reports: Sequence[str]) -> list[float]:
     """Serves a workspace, lets it catch up, and times each of `reports`, the texts of CSV files.
 
-    The clock stops when the published copy holds the run that took the file in. With `must_flag`, it is an
-    error if that run changed no flag.
+    The clock stops when the published copy holds the run that took the file in. It is an error if that
+    run changed no flag.
     """
     space, seconds = Workspace.at(workspace), []
     with Process("serve", "--port", 0, "--workspace", space.root) as service:
@@ -40,7 +40,7 @@ def file_to_flag(workspace: Path, reports: Sequence[str], *, must_flag: bool = T
             (space.inbox / name).write_text(text, "utf-8")
             run_id, published_at = _until_published(service, space, name)
             seconds.append(published_at - start)
-            if must_flag and not _ask(space, "SELECT count(*) FROM flag_events WHERE run_id = ?", run_id):
+            if not _ask(space, "SELECT count(*) FROM flag_events WHERE run_id = ?", run_id):
                 raise RuntimeError(f"Report {number + 1} changed no flag.\n{service.log}")
     return seconds
 

@@ -57,6 +57,21 @@ name = "earlier overhaul"
 modes = ["disc"]
 overhaul_every = 15_000
 """
+_NEAR_GUIDELINE = """[fleet]
+where = {{ model = "M{model}" }}
+clock = "cycles"
+retire_at = 60_000
+[usage]
+cycles_per_month = 10
+[[modes]]
+name = "seizure"
+match = {{ ata = "{ata}" }}
+life = {{ fit = "constant" }}
+[taram]
+non_detection = 1.0
+severity = 0.014
+occupants = 150
+"""
 
 
 def write_roster(path: Path) -> None:
@@ -67,6 +82,7 @@ def write_roster(path: Path) -> None:
 def write_flying(path: Path, first_day: date, days: int, units: int = UNITS) -> None:
     """A row for each unit and day, in order of date."""
     duckdb.execute(f"""
+        SET enable_progress_bar = false;
         COPY (
             SELECT printf('U%05d', i % {units}) AS unit_id, DATE '{first_day}' + (i // {units})::INTEGER AS date,
                 round(4 + hash(i, '{first_day}') % 80 / 10, 1) AS hours, 2 + hash('{first_day}', i) % 4 AS cycles
@@ -75,9 +91,19 @@ def write_flying(path: Path, first_day: date, days: int, units: int = UNITS) -> 
     """)
 
 
-def write_report(path: Path, report_id: str, day: date) -> None:
-    """One crack that the first case counts."""
-    path.write_text(f"report_id,unit_id,date,ata,condition\n{report_id},U00010,{day},2000,CRACKED\n")
+def add_case_near_guideline(root: Path, number: int) -> str:
+    """Adds a case with one report, and returns the text of a second that takes it over its guideline.
+
+    The fleet has flown about half of its life, so each report stands for about one failure to come.
+    """
+    ata = 3000 + number
+    (root / "cases" / f"near-{number}.toml").write_text(_NEAR_GUIDELINE.format(model=number, ata=ata))
+    first, second = (
+        f"report_id,unit_id,date,ata\nN{number}-{n},U{number + n * MODELS:05},{LAST_DAY},{ata}\n"
+        for n in (1, 2)
+    )
+    (root / "inbox" / f"near-{number}.csv").write_text(first)
+    return second
 
 
 def make_workspace(root: Path, years: int) -> None:
