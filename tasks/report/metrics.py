@@ -7,7 +7,7 @@ from fleetrisk.risk import LEVELS
 from tasks.report.numbers import beside, number
 from warehouse.sql import Row
 
-_NAMES = {
+METRICS = {
     "expected_failures": ("Expected failures", "before retirement"),
     "fleet_risk": ("Fleet risk", "weighted events"),
     "individual_risk": ("Individual risk", "per flight hour"),
@@ -40,11 +40,11 @@ _NAMES = {
 def name_of(metric: str) -> str:
     if metric.startswith("outcome_"):
         return f"Outcome “{metric.removeprefix('outcome_')}”"
-    return _NAMES.get(metric, (metric, ""))[0]
+    return METRICS.get(metric, (metric, ""))[0]
 
 
 def unit_of(metric: str) -> str:
-    return "per mission" if metric.startswith("outcome_") else _NAMES.get(metric, (metric, ""))[1]
+    return "per mission" if metric.startswith("outcome_") else METRICS.get(metric, (metric, ""))[1]
 
 
 def value_of(figure: Row) -> str:
