@@ -14,6 +14,9 @@ ROOT = Path(__file__).parent.parent
 for name in ("PREFECT_API_URL", "FLEETRISK_NOTIFY", "FLEETRISK_WORKSPACE"):
     os.environ.pop(name, None)
 
+# Tests also call the flow's steps outside a flow.
+os.environ["PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW"] = "ignore"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -71,6 +74,25 @@ def space(prefect_server, tmp_path):
     from tests.support import Space
 
     return Space(tmp_path / "workspace")
+
+
+@pytest.fixture(scope="session")
+def demo(prefect_server, tmp_path_factory):
+    """One workspace with every kind of case and of trouble, for the tests that only read it."""
+    from tasks.starting import make_demo
+    from tests.support import Space
+
+    space = Space(make_demo(tmp_path_factory.mktemp("demo") / "workspace").root)
+    space.run("2025-01-31")
+    space.case("broken", "title = ")
+    space.drop(
+        "more.csv",
+        "report_id,unit_id,date,ata,condition,description",
+        "X-1,FX-001,2025-06-01,3240,WORN,Brake worn past its limit",
+        "X-2,FX-002,never,3240,WORN,",
+    )
+    space.run()
+    return space
 
 
 @pytest.fixture

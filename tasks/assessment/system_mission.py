@@ -156,7 +156,9 @@ class Mission:
                 f"between {lowest:.6g} and {top:.6g}, by which gets it; the higher is used."
             )
         if not top:
-            warnings.append(f"{file}: the top event cannot happen in this model. Check that this is meant.")
+            warnings.append(
+                f'{file}: "{self.tree.top}" cannot happen in this model. Check that this is meant.'
+            )
         if self.is_uncertain and not self._rests_on_one_fit and self.sample_count < ENOUGH_SAMPLES:
             warnings.append(f"{file} is large, so its uncertainty rests on only {self.sample_count} samples.")
         return warnings

@@ -10,7 +10,7 @@ from tasks.report.numbers import number
 
 _MOST_TICKS = 6
 _DECADES_SHOWN = 12
-_MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 600, 6000, 60_000)
+_MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 2400, 6000, 12_000, 24_000)
 _PAPER = (1e-12, 1e-9, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 0.5, 0.9, 0.999, 0.999_999)
 
 

@@ -14,6 +14,10 @@ clock = "cycles"  # or "hours"
 records_from = {records_from}  # this model's first report on file; earlier failures would not be seen
 # retire_at =  # the age at which a unit leaves service
 
+[usage]  # only where the records do not show how the units fly
+# cycles_per_month =
+# hours_per_cycle =
+
 [[modes]]
 name = {name}
 match = {match}

@@ -24,4 +24,10 @@ def test_the_demos_year_leads_up_to_the_published_figures_and_changes_none(comma
     for name in (path.parent.name for path in EXAMPLES.glob("*/inbox")):
         plain = QuickSpace(tmp_path / name).with_example(name)
         plain.run()
-        assert demo.sql(FIGURES, name) == [approx(row, rel=1e-9, abs=0) for row in plain.sql(FIGURES, name)]
+        assert demo.sql(FIGURES, name) == [
+            {
+                key: approx(cell, rel=1e-9, abs=0) if isinstance(cell, float) else cell
+                for key, cell in row.items()
+            }
+            for row in plain.sql(FIGURES, name)
+        ]

@@ -95,10 +95,11 @@ def test_a_starter_case_is_an_error_until_its_consequences_are_given(space):
     assert space.case("starter", starter).run().levels["starter"] == "error"
     assert uncovered(space) == ["R1"]
 
-    for key, value in {"retire_at": 9000, "non_detection": 0.5, "severity": 0.01}.items():
+    usage = {"cycles_per_month": 100, "hours_per_cycle": 2}
+    for key, value in {"retire_at": 9000, "non_detection": 0.5, "severity": 0.01, **usage}.items():
         space.edit("starter", f"# {key} =", f"{key} = {value}")
     space.edit("starter", "# life = { shape = }", "life = { shape = 2 }")
-    assert space.edit("starter", "[taram]", "[usage]\ncycles_per_month = 100\n[taram]").run().is_whole
+    assert space.run().is_whole
     assert space.value("SELECT failures FROM fits WHERE case_id = 'starter'") == 1
     assert uncovered(space) == []
 

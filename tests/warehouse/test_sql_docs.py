@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.demo_space import demo_space
 from warehouse.reference import reference_page
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -23,11 +22,6 @@ import duckdb, json, sys
 warehouse = duckdb.connect("warehouse.duckdb", read_only=True)
 print(json.dumps([duckdb.__version__, [len(warehouse.execute(q).fetchall()) for q in json.load(sys.stdin)]]))
 """
-
-
-@pytest.fixture
-def demo(prefect_server, tmp_path_factory):
-    return demo_space(tmp_path_factory)
 
 
 def answer(demo, question):

@@ -38,7 +38,7 @@ CREATE VIEW outdated_cases AS SELECT
     case_id,
     reason -- What has happened since its latest assessment.
 FROM (
-    SELECT case_id, concat('load ', load_id, ' (', file, ') was ', if(status = 'undone', 'undone', 'taken in'),
+    SELECT case_id, concat('load ', load_id, ' (', file, ') was ', CASE status WHEN 'undone' THEN 'undone' ELSE 'taken in' END,
         ' after the latest assessment') AS reason
     FROM store.latest JOIN store.loads AS loads ON CASE status
         WHEN 'undone' THEN loads.run_id <= latest.run_id AND latest.run_id <= undone_after_run

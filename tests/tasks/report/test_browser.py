@@ -6,7 +6,6 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.demo_space import demo_space
 from tests.fleet import CASE, small_fleet
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -36,12 +35,12 @@ def visit(space, width, look):
 
 
 @pytest.mark.parametrize("width", [360, 1200])
-def test_every_page_opens_offline_and_fits_its_screen(prefect_server, tmp_path_factory, width):
+def test_every_page_opens_offline_and_fits_its_screen(demo, width):
     sizes = """() => ({
         page: document.documentElement.scrollWidth,
         labels: [...document.querySelectorAll(".bottom .tick text")].map(e => e.getBoundingClientRect().height),
     })"""
-    pages = visit(demo_space(tmp_path_factory), width, lambda page: page.evaluate(sizes))
+    pages = visit(demo, width, lambda page: page.evaluate(sizes))
     assert [each["page"] for each in pages] == [width] * 9
     assert min(height for each in pages for height in each["labels"]) >= 10
 

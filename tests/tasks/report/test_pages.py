@@ -5,13 +5,7 @@ from tasks.report import fleet_charts
 from tasks.report.case_page import CasePage
 from tasks.report.writing import write_report
 from tasks.workspace import Workspace
-from tests.demo_space import demo_space
 from tests.fleet import CASE, REPORTS, crack, small_fleet
-
-
-@pytest.fixture
-def demo(prefect_server, tmp_path_factory):
-    return demo_space(tmp_path_factory)
 
 
 def path_of(space, case_id=None):
@@ -97,7 +91,8 @@ def test_history_has_each_date_s_newest_run(space):
 
 
 def test_only_changed_pages_are_drawn_again_and_closed_cases_are_removed(space):
-    small_fleet(space).case("dent", CASE.replace("CRACKED", "DENTED")).case("closed", CASE).run()
+    small_fleet(space).case("dent", CASE.replace("CRACKED", "DENTED"))
+    space.case("closed", CASE.replace("0.001", "1e-9")).run()
     before = {name: path_of(space, name).read_bytes() for name in ("crack", "dent")}
     path_of(space, "my-notes").write_text("mine")
     (space.root / "cases" / "closed.toml").unlink()
