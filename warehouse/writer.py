@@ -17,7 +17,7 @@ from warehouse.sql import NO_DOWNLOADS
 # DuckDB 1.x clients cannot open a file in the default 2.0 format.
 _FORMAT = {"storage_compatibility_version": "v1.0.0"}
 # Past this, DuckDB spills to disk, so that memory does not grow with a file. Each thread needs its share.
-_LIMITS: dict[str, Any] = {"memory_limit": "500MB", "threads": min(os.cpu_count() or 1, 4)}
+_LIMITS: dict[str, Any] = {"memory_limit": "450MB", "threads": min(os.cpu_count() or 1, 4)}
 
 
 @contextmanager

@@ -163,10 +163,9 @@ class _Staging:
                 self.progress(screen.tally.read + sum(sheet.tally.read for sheet in self.sheets))
         return conventions
 
-    def _insert(self, table: str, rows: pa.Table, constants: str = "") -> None:
-        self.connection.register("arriving_rows", rows)
+    def _insert(self, table: str, arriving_rows: pa.Table, constants: str = "") -> None:
+        # DuckDB finds the argument by its name. A registered table would stay in memory until the commit.
         self.connection.execute(f"INSERT INTO {table} BY NAME SELECT * {constants} FROM arriving_rows")
-        self.connection.unregister("arriving_rows")
 
     def finish(self) -> StagedFile:
         if not self.sheets:

@@ -93,4 +93,5 @@ FROM (
     UNION ALL BY NAME SELECT 'defects' AS kind, *, to_json(version) AS record FROM store.defects AS version
     UNION ALL BY NAME SELECT 'inspections' AS kind, *, to_json(version) AS record FROM store.inspections AS version
     UNION ALL BY NAME SELECT 'actions' AS kind, *, to_json(version) AS record FROM store.actions AS version
-);
+)
+ORDER BY load_id, line;

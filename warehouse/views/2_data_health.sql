@@ -91,4 +91,5 @@ FROM (
     LEFT JOIN (SELECT case_key, list(mode_key) AS modes FROM store.case_modes GROUP BY ALL) USING (case_key)
     WHERE is_current
 )
-WHERE reason IS NOT NULL;
+WHERE reason IS NOT NULL
+ORDER BY load_id, kind, unit_id, date, report_id;

@@ -38,8 +38,8 @@ CREATE VIEW outdated_cases AS SELECT
     case_id,
     reason -- What has happened since its latest assessment.
 FROM (
-    SELECT case_id, concat('load ', load_id, ' (', file, ') was ', CASE status WHEN 'undone' THEN 'undone' ELSE 'taken in' END,
-        ' after the latest assessment') AS reason
+    SELECT case_id, concat('load ', load_id, ' (', file, ') was ',
+        CASE status WHEN 'undone' THEN 'undone' ELSE 'taken in' END, ' after the latest assessment') AS reason
     FROM store.latest JOIN store.loads AS loads ON CASE status
         WHEN 'undone' THEN loads.run_id <= latest.run_id AND latest.run_id <= undone_after_run
         ELSE status = 'loaded' AND loads.run_id > latest.run_id
@@ -53,4 +53,5 @@ FROM (
         FROM store.flags WHERE closed_on IS NULL GROUP BY case_id
     ) USING (case_id)
     WHERE cause = 'backfill' AND level NOT IN ('error', coalesce(flagged, 'acceptable'))
-);
+)
+ORDER BY case_id, reason;
