@@ -1,10 +1,5 @@
-"""Seconds from a defect report landing in the inbox to its flag in the published warehouse, under `serve`.
+"""Seconds from a defect report landing in the inbox to its flag in the published warehouse, under `serve`."""
 
-python -m benchmarks.trigger
-"""
-
-import statistics
-import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,13 +8,10 @@ from tasks.catching_up import run_owed
 from tasks.inbox import fingerprint
 from tasks.workspace import Workspace
 from tasks.writing import is_being_written
-from tests.pumps import CASE, report, today, with_pumps
 from tests.service import Process
-from tests.support import Space
 from warehouse.published import open_published
 from warehouse.sql import scalar
 
-_TRIALS = 5
 # Prefect's server is still filing the last run's logs and events.
 _REST_SECONDS = 5
 
@@ -69,20 +61,3 @@ def _until_published(service: Process, space: Workspace, file: str) -> tuple[int
 def _ask(space: Workspace, query: str, parameter: object) -> int:
     with open_published(space.published) as connection:
         return scalar(connection, query, parameter)
-
-
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        space = with_pumps(Space(folder))
-        codes = [str(2830 + n) for n in range(_TRIALS)]
-        for ata in codes:
-            report(space.case(f"pump-{ata}", CASE.replace("2822", ata)), f"{ata}.csv", [1], ata)
-        seconds = file_to_flag(
-            space.root, [f"report_id,unit_id,date,ata\nN{ata},P2,{today()},{ata}\n" for ata in codes]
-        )
-    each = ", ".join(f"{value:.1f}" for value in seconds)
-    print(f"File to published flag: median {statistics.median(seconds):.1f} s ({each})")
-
-
-if __name__ == "__main__":
-    main()
