@@ -1,6 +1,6 @@
 """Ages as they were known on one date, for any unit and any earlier day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import compress
@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
 from fleetrisk.risk import DAYS_PER_MONTH
-from tasks.ages.knots import LONGEST_UNMARKED_GAP_DAYS, Knots, SetAside
+from tasks.ages.knots import GAP_DAYS, LONGEST_UNMARKED_GAP_DAYS, Knots, SetAside
 from tasks.ages.stamps import Integers, day_number, day_of, first_from, last_up_to, pick, stamp, unit_of
 from tasks.ages.tracing import CLOCKS, trace_units
 from tasks.evidence.model import Floats
@@ -20,8 +20,6 @@ from warehouse import ages as store
 _RATE_WINDOW_DAYS = 365
 # Over a shorter span a weekend or one long check would set the rate.
 _SHORTEST_RATE_DAYS = 27
-# Longer than any month, so that a missing monthly return shows.
-_GAP_DAYS = 45
 
 
 @dataclass(frozen=True)
@@ -37,19 +35,23 @@ class ClockAges:
         """The age on each day, and the day of the record that gives it."""
         return self._at(last_up_to(self.knots.stamps, stamp(units, days)))
 
+    def next_from(self, units: Integers, days: Any) -> tuple[Floats, Floats]:
+        """The same for the first record on or after each day."""
+        return self._at(first_from(self.knots.stamps, stamp(units, days)))
+
     def nearest(self, units: Integers, days: Any) -> tuple[Floats, Floats]:
         """The same for the nearest record, before or after."""
         before, day_before = self.on(units, days)
-        after, day_after = self._at(first_from(self.knots.stamps, stamp(units, days)))
+        after, day_after = self.next_from(units, days)
         use_after = np.isnan(before) | (day_after - days < days - day_before)
         return np.where(use_after, after, before), np.where(use_after, day_after, day_before)
 
-    def per_month(self, units: Integers, today: int) -> Floats:
-        """Each unit's own rate over its last 365 days; NaN where it has too little on record, or stood still."""
-        opens = today - _RATE_WINDOW_DAYS
-        last, last_day = self.on(units, today)
+    def per_month(self, units: Integers, until: Any) -> Floats:
+        """Each unit's rate in the 365 days up to a day; NaN where it has too little on record, or stood still."""
+        opens = until - _RATE_WINDOW_DAYS
+        last, last_day = self.on(units, until)
         before, day_before = self.on(units, opens)
-        after, day_after = self._at(first_from(self.knots.stamps, stamp(units, opens + 1)))
+        after, day_after = self.next_from(units, opens + 1)
         at_opening = before + (after - before) * (opens - day_before) / (day_after - day_before)
         first = np.where(np.isnan(before), after, at_opening)
         days = last_day - np.where(np.isnan(before), day_after, opens)
@@ -62,16 +64,23 @@ class ClockAges:
         return np.isnan(pick(self.knots.reading, last, 0.0))
 
     def first_day(self, units: Integers) -> Floats:
-        return self._at(first_from(self.knots.stamps, stamp(units, day_number(date.min))))[1]
+        return self.next_from(units, day_number(date.min))[1]
+
+    @cached_property
+    def filled(self) -> "ClockAges":
+        """The ages in hindsight, for what was flown between two dates."""
+        return replace(self, knots=self.knots.with_gaps_filled())
 
     @cached_property
     def with_gaps(self) -> Integers:
-        """The units with a gap in their amounts flown that no later reading has closed."""
+        """The units with a gap in their amounts flown that hides some of their age, or of their last year."""
         stamps = self.knots.stamps
         units = unit_of(stamps)
         last = self.knots[last_up_to(stamps, stamp(units[1:], day_number(date.max)))]
         is_open = np.isnan(last.reading) | (last.read_day < day_of(stamps[1:]))
-        return np.unique(units[1:][(np.diff(units) == 0) & (np.diff(stamps) > _GAP_DAYS) & is_open])
+        hides_rate = np.isnan(self.knots.reading[:-1]) & (last.stamps - stamps[1:] < _RATE_WINDOW_DAYS)
+        is_gap = (np.diff(units) == 0) & (np.diff(stamps) > GAP_DAYS)
+        return np.unique(units[1:][is_gap & (is_open | hides_rate)])
 
     def _at(self, index: Integers) -> tuple[Floats, Floats]:
         found = pick(self.knots.stamps, index, 0)

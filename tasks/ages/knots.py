@@ -1,7 +1,7 @@
 """Ages on the days that have a record: the last reading, plus what was flown since."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,8 @@ from tasks.ages.stamps import (
 )
 
 LONGEST_UNMARKED_GAP_DAYS = 7
+# Longer than any month, so that a missing monthly return shows.
+GAP_DAYS = 45
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,28 @@ class Knots:
         at_events = last_up_to(self.stamps, events)
         keep[at_events[at_events >= 0]] = True
         return self[keep]
+
+    def with_gaps_filled(self) -> "Knots":
+        """A reading may show flying that no record holds. This spreads it over the gaps since the reading before."""
+        days, gained = np.diff(self.stamps), np.diff(self.age)
+        was_read = (np.diff(unit_of(self.stamps)) == 0) & ~np.isnan(self.reading[:-1])
+        is_gap, is_read = was_read & (days > GAP_DAYS), was_read & (np.diff(self.read_day) != 0)
+        if not (is_gap & ~is_read).any():
+            return self
+        # A stretch is the steps from one reading to the next.
+        opens = np.append(True, (is_read | ~was_read)[:-1])
+        stretch = np.cumsum(opens) - 1
+
+        def in_stretch(values: NDArray[Any]) -> NDArray[Any]:
+            return np.bincount(stretch, values)[stretch]
+
+        is_logged = was_read & ~is_gap & ~is_read
+        per_day = in_stretch(gained * is_logged) / np.maximum(in_stretch(days * is_logged), 1)
+        unrecorded = in_stretch(is_read * np.maximum(gained - per_day * days * ~is_gap, 0))
+        gap_days = days * is_gap
+        so_far = np.cumsum(gap_days)
+        share = (so_far - (so_far - gap_days)[opens][stretch]) / np.maximum(in_stretch(gap_days), 1)
+        return replace(self, age=self.age + np.append(0, unrecorded * share * ~is_read))
 
 
 @dataclass(frozen=True)

@@ -66,6 +66,7 @@ def _reports(mode: Mode, fleet: Fleet, records: Records, units: Integers) -> tup
     agrees_in_part = np.any([columns.matching({name: match[name]}) for name in match], axis=0)
     lacks_a_value = agrees_in_part & columns.matching(match, or_blank=True) & ~matching
     starts_alike = columns.matching({name: [f"{pattern}*" for pattern in match[name]] for name in match})
+    is_undelivered = (unit >= 0) & records.unit_columns.matching(fleet.where)[unit] & ~in_fleet
     counted = np.flatnonzero(matching & in_fleet)
     warnings = [
         *listed(
@@ -77,8 +78,14 @@ def _reports(mode: Mode, fleet: Fleet, records: Records, units: Integers) -> tup
         *listed(
             "naming the fleet's model, but on a unit outside the fleet",
             "matching report",
-            ids[matching & names_our_model & ~in_fleet & (unit >= 0)],
+            ids[matching & names_our_model & ~in_fleet & ~is_undelivered & (unit >= 0)],
             "The risk leaves them out: check the units' models and fleet.where.",
+        ),
+        *listed(
+            "on a unit that is not yet in service",
+            "matching report",
+            ids[matching & is_undelivered],
+            "The risk leaves them out: check their dates, and the units' in_service.",
         ),
         *listed(
             "blank in a column of match, and otherwise matching",
@@ -153,13 +160,22 @@ def _ages_at(
     is_failure = np.isin(rows["kind"], ("report", "found"))
     is_known = (on_record > 0) | (on_record == 0) & ~is_failure
     age = np.where(np.isnan(total), np.where(is_known, on_record, np.maximum(projected, 0)), total)
-    is_rough = np.isnan(total) & is_failure & (~is_known | (day - recorded_on > _STALE_DAYS))
-    return age, listed(
-        f"failures with no {fleet.clock} on record near their date",
-        "unit",
-        records.unit_ids[unit[is_rough]],
-        f"They count, at rough ages: give the reports a total_{fleet.clock}.",
-    )
+    follows_gap = ages.filled.on(unit, day)[0] - on_record > per_day * _STALE_DAYS
+    is_rough = np.isnan(total) & (~is_known | follows_gap | (day - recorded_on > _STALE_DAYS))
+    return age, [
+        *listed(
+            f"failures with no total of {fleet.clock} on record near their date",
+            "unit",
+            records.unit_ids[unit[is_rough & is_failure]],
+            f"They count, at rough ages: give the reports a total_{fleet.clock}.",
+        ),
+        *listed(
+            f"renewals with no total of {fleet.clock} on record near their date",
+            "unit",
+            records.unit_ids[unit[is_rough & (rows["kind"] == "renewed")]],
+            f"Their parts may seem to have lasted longer than they did: load a total_{fleet.clock} for that day.",
+        ),
+    ]
 
 
 def _about_dates(rows: Arrays, fleet: Fleet, records: Records) -> list[str]:

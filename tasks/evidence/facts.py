@@ -9,7 +9,7 @@ from fleetrisk.risk import DAYS_PER_MONTH
 from schemas.case import Case, Fleet, Usage
 from schemas.errors import InputError, nearest
 from tasks.ages.stamps import Integers, day_number
-from tasks.evidence import doubts
+from tasks.evidence import age_doubts, doubts
 from tasks.evidence.events import events_of
 from tasks.evidence.model import Floats
 from tasks.evidence.records import Records
@@ -81,7 +81,8 @@ def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers
         values.flags.writeable = False
     warnings = [
         *doubts.about_fleet(fleet, records, units),
-        *doubts.about_ages(fleet, records, units[~columns["retired"]], bool(np.isnan(per_month).any())),
+        *age_doubts.about_ages(fleet, records, units[~columns["retired"]], bool(np.isnan(per_month).any())),
+        *age_doubts.about_service_dates(fleet, records, units, per_day),
     ]
     return units, columns, warnings
 
@@ -120,10 +121,13 @@ def _entry_ages(fleet: Fleet, records: Records, units: Integers, per_day: Floats
     if fleet.records_from is None:
         return np.zeros(len(units))
     opening = day_number(fleet.records_from)
-    age, day = records.ages.around(fleet.records_from, fleet.clock).nearest(units, opening)
+    ages = records.ages.around(fleet.records_from, fleet.clock).filled
+    age, day = ages.nearest(units, opening)
     if np.isnan(per_day).any() and (np.abs(day - opening) > 0).any():
         raise InputError(
             f"fleet.records_from: ages on that date must be projected, and the records give no rate. "
             f"Set usage.{fleet.clock}_per_month."
         )
-    return np.maximum(age + np.nan_to_num(per_day) * (opening - day), 0)
+    # A unit that stood still must not be counted back to less than it had already flown.
+    already_flown = np.nan_to_num(ages.on(units, opening)[0])
+    return np.maximum(age + np.nan_to_num(per_day) * (opening - day), already_flown)

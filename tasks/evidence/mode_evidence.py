@@ -18,6 +18,9 @@ from tasks.wording import listed
 from warehouse.ages import Arrays
 
 _MONTHS_PAST_RETIREMENT = 12
+_FAR_PAST_RETIREMENT = 1.25
+# A digit too many makes ten times. In a smaller fleet one old unit is no surprise.
+_FAR_OLDER, _FEWEST_TO_COMPARE = 4, 5
 
 
 def evidence_of(case: Case, facts: CaseFacts | None) -> list[ModeEvidence]:
@@ -67,7 +70,7 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
         ),
         report_ids=tuple(events["report_id"][is_report]),
         terminated_on=_dates(np.array(terminated_on, float)),
-        warnings=tuple(f"{mode.name}: {warning}" for warning in _warnings(fleet, ids, histories, at_risk)),
+        warnings=tuple(f"{mode.name}: {warning}" for warning in _warnings(fleet, units, histories, at_risk)),
     )
 
 
@@ -122,10 +125,17 @@ def _dates(days: Floats) -> np.ndarray:
     return days.astype("datetime64[D]")
 
 
-def _warnings(
-    fleet: Fleet, ids: np.ndarray, histories: dict[int, History], at_risk: UnitsAtRisk
-) -> list[str]:
+def _warnings(fleet: Fleet, units: Arrays, histories: dict[int, History], at_risk: UnitsAtRisk) -> list[str]:
+    ids, ages = units["unit_id"], np.nan_to_num(units["recorded_age"])
+    flown = ages[ages > 0]
+    next_oldest = np.partition(flown, -2)[-2] if len(flown) >= _FEWEST_TO_COMPARE else np.inf
+    believable = min(_FAR_OLDER * next_oldest, _FAR_PAST_RETIREMENT * (fleet.retire_at or np.inf))
     return [
+        *(
+            []
+            if len(at_risk.age)
+            else ["no unit is left at risk: all have retired, failed or been terminated."]
+        ),
         *listed(
             "failed again after leaving the fleet",
             "unit",
@@ -143,5 +153,11 @@ def _warnings(
             "unit",
             at_risk.unit_ids[at_risk.age >= (fleet.retire_at or np.inf)],
             "Each is given twelve more months: raise retire_at, or record their retirement.",
+        ),
+        *listed(
+            "far older than fleet.retire_at, or than any other unit",
+            "unit",
+            ids[ages > believable],
+            "Check their totals: one that is too high makes the part look durable, and the risk too low.",
         ),
     ]

@@ -1,0 +1,100 @@
+"""Records that leave a unit's past open, or contradict the roster."""
+
+import pandas as pd
+import pytest
+
+from tests.fleet import CASE, READINGS, REPORTS, ROSTER, crack
+
+OWN_RATE = CASE.replace("cycles_per_month = 100", "")
+TOTALS = READINGS[0]
+
+
+def since(day, case=CASE):
+    return case.replace("[usage]", f"records_from = {day}\n[usage]")
+
+
+def returns(first, last):
+    """Three cycles a day, in monthly returns."""
+    months = pd.date_range(first, last, freq="ME")
+    return ["unit_id,date,cycles", *(f"A,{month:%Y-%m},{3 * month.day}" for month in months)]
+
+
+@pytest.fixture
+def one(store):
+    return store.load(*ROSTER[:2])
+
+
+def warnings(store, case=CASE):
+    return "\n".join([*store.facts(case).warnings, *store.evidence(case).warnings])
+
+
+@pytest.mark.parametrize("old_readings", [[], ["A,2010-10-31,0"], ["A,2010-10-31,0", "A,2020-01-31,5000"]])
+def test_an_old_reading_moves_neither_the_entry_age_nor_the_rate(one, old_readings):
+    one.load(TOTALS, *old_readings, "A,2025-06-30,9000").load(*returns("2024-01-01", "2025-06-30"))
+    units = one.facts(since("2024-03-31", OWN_RATE)).units
+    assert units["entry"] == pytest.approx([9000 - 3 * 456])
+    assert units["per_month"] == pytest.approx([3 * 30.4375])
+
+
+def test_unrecorded_flying_is_shared_between_gaps_by_their_length(one):
+    one.load(TOTALS, "A,2024-01-01,1000", "A,2024-10-27,1910").load("unit_id,date,cycles", "A,2024-04-10,10")
+    assert one.facts(since("2024-04-10")).units["entry"] == pytest.approx([1010 + 900 * 100 / 300])
+
+
+def test_a_unit_that_stood_still_gains_no_flying_since_records_from(one):
+    one.load(TOTALS, "A,2022-06-30,2000", "A,2025-06-30,2000")
+    assert one.facts(since("2024-06-30")).units["entry"].tolist() == [2000]
+
+
+def test_a_failure_between_an_old_reading_and_the_next_is_called_rough(one):
+    one.load(TOTALS, "A,2010-10-31,0", "A,2025-06-30,9000").load(*returns("2024-01-01", "2025-06-30"))
+    assert warnings(one) == ""
+    assert "failures with no total of cycles" in warnings(one.load(REPORTS, crack("R1", "A", "2025-01-31")))
+
+
+def test_missing_returns_before_the_first_reading_warn_of_the_rate(one):
+    one.load(*returns("2024-07-01", "2024-08-31")).load(*returns("2025-05-01", "2025-06-30"))
+    assert "ages and rates may be too low" in warnings(one.load(TOTALS, "A,2025-06-30,9000"), OWN_RATE)
+
+
+@pytest.mark.parametrize(
+    ("dates", "lines", "warning"),
+    [
+        ("2062-01-01,", [TOTALS, "E,2025-06-30,3000"], "not in service by the as-of date"),
+        ("2062-01-01,", [REPORTS, crack("R1", "E")], "not yet in service: 1 matching report (R1)"),
+        (",2020-01-01", [TOTALS, "E,2019-12-31,2000", "E,2025-06-30,3000"], "flying after their retirement"),
+        (",2025-04-10", [TOTALS, "E,2025-04-30,2000", "E,2025-05-31,2100"], "flying after their retirement"),
+        (",2020-01-01", [TOTALS, "E,2019-12-31,13000"], "far older than fleet.retire_at"),
+        ("2025-05-31,", [TOTALS, "E,2025-06-30,9000"], "more cycles than can be flown since in_service"),
+        ("2000-01-01,", [TOTALS, "E,2025-06-30,0"], "no cycles after two years in service: 1 unit (E)"),
+        ("2025-06-01,", [TOTALS, "E,2025-06-30,0"], ""),
+        (",2025-04-10", [TOTALS, "E,2025-03-31,2000", "E,2025-04-30,2030", "E,2025-05-31,2030"], ""),
+        ("2025-07-10,", [TOTALS, "E,2025-06-30,4"], ""),
+    ],
+)
+def test_ages_that_contradict_the_roster_are_named(store, dates, lines, warning):
+    store.load(*ROSTER).load(*READINGS).load("unit_id,model,in_service,retired", f"E,T-1,{dates}").load(
+        *lines
+    )
+    assert warning in warnings(store) if warning else warnings(store) == ""
+
+
+def test_one_unit_far_older_than_the_others_is_named(store):
+    store.load(*ROSTER, "E,T-1").load(*READINGS, "E,2025-06-30,35000")
+    assert "than any other unit: 1 unit (E)" in warnings(store, CASE.replace("10_000", "60_000"))
+
+
+def test_a_renewal_between_distant_readings_is_called_rough(one):
+    one.load(TOTALS, "A,2020-01-31,1000", "A,2025-06-30,9000")
+    one.load("unit_id,date,case_id,action", "A,2024-01-31,crack,renewed")
+    assert "renewals with no total of cycles on record near their date: 1 unit (A)" in warnings(one)
+
+
+def test_a_fleet_with_no_unit_left_says_why_its_risk_is_zero(one):
+    one.load("unit_id,model,retired", "A,T-1,2025-01-31").load(TOTALS, "A,2025-01-31,1000")
+    assert "no unit is left at risk" in warnings(one)
+
+
+def test_a_fleet_whose_records_stop_goes_on_ageing(one):
+    one.load(TOTALS, "A,2023-01-01,1000", "A,2023-04-11,1300")
+    assert one.facts(OWN_RATE, "2025-04-11").units["age"] == pytest.approx([1300 + 3 * 731])
