@@ -44,6 +44,8 @@ class _Reader:
         self._formulas: dict[str, Element] = {}
         self._expressions: dict[str, Element] = {}
         self._parameters: dict[str, Element] = {}
+        self._containers: dict[Element, Element] = {}
+        self._definitions: dict[str, Element] = {}
         self._serial = count(1)
 
     def read(self, root: Element, top: str | None) -> SystemModel:
@@ -56,7 +58,9 @@ class _Reader:
         for element in post_order([root], lambda each: each.children if each.tag in _CONTAINERS else ()):
             if element.tag in _DEFINITIONS:
                 self._definition(element)
-            elif element.tag not in (*_CONTAINERS, *_NOTES):
+            elif element.tag in _CONTAINERS:
+                self._containers |= dict.fromkeys(element.children, element)
+            elif element.tag not in _NOTES:
                 raise draft.error(
                     element.place, f"<{element.tag}> stands outside a definition. Move it into one."
                 )
@@ -96,6 +100,7 @@ class _Reader:
                 raise draft.error(element.place, f'the parameter "{name}" is defined twice. Remove one.')
             return
         draft.declare(name, element.place, " ".join(label.split()))
+        self._definitions[name] = element
         if element.tag == "define-house-event":
             draft.houses[name] = self._truth(content[0])
         else:
@@ -124,8 +129,16 @@ class _Reader:
 
     def _resolved(self, name: str) -> str:
         """A reference may lead with the path of its container."""
-        last = name.rpartition(".")[2]
-        return last if name not in self._draft.places and last in self._draft.places else name
+        *path, last = name.split(".")
+        if name in self._definitions or last not in self._definitions:
+            return name
+        element = self._definitions[last]
+        for expected in reversed(path):
+            container = self._containers.get(element)
+            if container is None or container.attributes.get("name") != expected:
+                return name
+            element = container
+        return last
 
     def _operator(self, name: str, element: Element, inputs: list[str]) -> Gate:
         def part(content: Gate | bool) -> str:

@@ -45,7 +45,7 @@ def toml(gates='top = { or = ["a", "b"] }', a="probability = 0.1", first="", las
         (f"<iff>{A}{B}</iff>", 0.74),
         (f"<imply>{A}{B}</imply>", 0.92),
         (f'<cardinality min="1" max="2">{A}{B}{C}</cardinality>', 1 - 0.504 - 0.006),
-        (f'<and>{A}<constant value="true"/><house-event name="t.on"/></and>', 0.1),
+        (f'<and>{A}<constant value="true"/><house-event name="on"/></and>', 0.1),
     ],
 )
 def test_open_psa_formulas(formula, expected):
@@ -215,3 +215,27 @@ def test_a_bad_model_is_refused_with_its_place(file, text, message):
 def test_likely_slips_are_warned_of(text, warning):
     [given] = parse_model(text, "t.toml").warnings
     assert warning in given
+
+
+@pytest.mark.parametrize(
+    ("name", "is_defined"),
+    [
+        ("Left.A", True),
+        ("Pumps.Left.A", True),
+        ("Right.A", False),
+        ("Pumps.A", False),
+        ("X.Y.Z.Left.A", False),
+    ],
+)
+def test_a_dotted_name_must_lead_through_its_own_containers(name, is_defined):
+    text = f"""<opsa-mef><define-fault-tree name="Pumps">
+        <define-gate name="top"><or><event name="A"/><event name="{name}"/></or></define-gate>
+        <define-component name="Left">
+            <define-basic-event name="A"><float value="0.1"/></define-basic-event>
+        </define-component>
+    </define-fault-tree></opsa-mef>"""
+    if is_defined:
+        assert list(parse_model(text, "t.xml").tree.events) == ["A"]
+    else:
+        with pytest.raises(InputError, match=name):
+            parse_model(text, "t.xml")
