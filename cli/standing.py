@@ -60,7 +60,7 @@ def show_standing(workspace: Workspace, output_format: Format, only: Collection[
             say(f"Last good run: {good['run_id']}, finished {good['finished_at']:%Y-%m-%d %H:%M} UTC.", "dim")
     else:
         print_rows(_COLUMNS, [[case[name] for name in _COLUMNS] for case in cases], output_format)
-    for warning in [*(good["warnings"] if good else ()), *doubts, *outdated]:
+    for warning in dict.fromkeys([*(good["warnings"] if good else ()), *doubts, *outdated]):
         warn(warning)
     return Standing(
         has_error=any(case["error"] for case in cases),

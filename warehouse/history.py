@@ -12,7 +12,9 @@ from warehouse.sql import Row, column, insert, literal, rows
 _SEEN = """
     SELECT load_id FROM store.loads, (SELECT run_id AS seen_by, last_load_id FROM store.runs WHERE run_id = ?)
     WHERE load_id <= coalesce(last_load_id, 0) AND (status = 'loaded' OR undone_after_run >= seen_by)"""
-_ASSESSMENTS = "FROM store.assessments JOIN (SELECT run_id, as_of, version FROM store.runs) USING (run_id)"
+_ASSESSMENTS = (
+    "FROM store.assessments JOIN (SELECT run_id, as_of, version, cause FROM store.runs) USING (run_id)"
+)
 
 
 def loads_seen_by(connection: DuckDBPyConnection, run_id: int) -> set[int]:

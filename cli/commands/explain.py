@@ -70,4 +70,5 @@ def _opening(case: str, found: "Explanation") -> str:
 
 
 def _standing(assessment: "Row") -> str:
-    return f"{assessment['level']} in run {assessment['run_id']} (as of {assessment['as_of']})"
+    kind = "a backfill " if assessment["cause"] == "backfill" else ""
+    return f"{assessment['level']} in run {assessment['run_id']} ({kind}as of {assessment['as_of']})"

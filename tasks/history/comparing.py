@@ -107,7 +107,11 @@ def _standing_on(day: date, before: Sequence[Row], later: Row) -> Row | None:
     if same_day := [row for row in before if row["as_of"] == day == later["as_of"]]:
         return same_day[0]
     if up_to := [row for row in before if row["as_of"] <= day]:
-        return up_to[-1]
+        # A backfill has the case file and the records of a later day, so it would hide what changed since.
+        at_the_time = [
+            row for row in up_to if row["as_of"] == up_to[-1]["as_of"] and row["cause"] != "backfill"
+        ]
+        return (at_the_time or up_to)[-1]
     if day < later["as_of"]:
         first = (*before, later)[0]["as_of"]
         log.warning("The case's history begins on %s. For earlier dates, use `fleetrisk backfill`.", first)

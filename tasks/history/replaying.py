@@ -18,7 +18,7 @@ from tasks.history.past import rebuilt, stored_source
 from tasks.history.splitting import ROUNDING
 from tasks.result_rows import HISTORY_TABLES, store_history, store_latest
 from tasks.workspace import Workspace
-from warehouse.history import assessments_of_run, loads_seen_by, texts_of
+from warehouse.history import assessments_of_run, loads_seen_by, texts_of, uncorrected_figures
 from warehouse.published import open_published
 from warehouse.sql import Row, column, rows
 
@@ -69,6 +69,7 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
                 _compare(
                     replay, table, *(_rows(each, table, run_id, case_ids) for each in (published, scratch))
                 )
+            _compare(replay, "risk_changes", *_explained_and_actual(published, scratch, run_id))
     return replay
 
 
@@ -100,6 +101,32 @@ def _rows(connection: DuckDBPyConnection, table: str, run_id: int, case_ids: Seq
         found[*about, seen[about]] = row
         seen[about] += 1
     return found
+
+
+def _explained_and_actual(
+    published: DuckDBPyConnection, scratch: DuckDBPyConnection, run_id: int
+) -> tuple[dict[Any, Row], dict[Any, Row]]:
+    """Where each stored explanation begins and ends, and the figures between which it should lead."""
+    ends = rows(
+        published,
+        """SELECT case_id, mode, metric, previous_run_id, first(value_before ORDER BY step) AS value_before,
+            last(value_after ORDER BY step) AS value_after
+        FROM store.risk_changes WHERE run_id = ? GROUP BY ALL""",
+        run_id,
+    )
+    figures = [
+        *uncorrected_figures(published, list({row["previous_run_id"] for row in ends})),
+        *uncorrected_figures(scratch, [run_id]),
+    ]
+    values = {(row["run_id"], row["case_id"], row["mode"], row["metric"]): row["value"] for row in figures}
+    explained, actual = {}, {}
+    for row in ends:
+        figure = row["case_id"], row["mode"], row["metric"]
+        key = row["case_id"], ", ".join(filter(None, figure[1:])), 0
+        runs = {"value_before": row["previous_run_id"], "value_after": run_id}
+        explained[key] = {end: row[end] for end in runs}
+        actual[key] = {end: values.get((its_run, *figure)) for end, its_run in runs.items()}
+    return explained, actual
 
 
 def _compare(replay: Replay, table: str, stored: dict[Any, Row], replayed: dict[Any, Row]) -> None:

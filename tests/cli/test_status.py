@@ -33,7 +33,7 @@ def test_results_that_are_out_of_date_fail_the_gate_until_the_next_run(space, co
     change(space)
     outdated = command("status", "--fail-on-flag", cwd=space.root)
     assert outdated.returncode == 1
-    assert warning in outdated.stderr
+    assert outdated.stderr.count(warning) == 1
 
     space.run()
     current = command("status", "--fail-on-flag", cwd=space.root)

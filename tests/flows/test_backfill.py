@@ -6,7 +6,16 @@ from pytest import approx
 from schemas.errors import UsageError
 from schemas.settings import Settings
 from tasks.history.backfill_dates import backfill_dates
-from tests.tasks.history.cracks import AGES, REPORTS, QuickSpace, fleet_risk, readings, replayed, with_fleet
+from tests.tasks.history.cracks import (
+    AGES,
+    REPORTS,
+    QuickSpace,
+    explained,
+    fleet_risk,
+    readings,
+    replayed,
+    with_fleet,
+)
 
 MONTH_ENDS = ["2024-12-31", "2025-01-31", "2025-02-28", "2025-03-31", "2025-04-30", "2025-05-31"]
 FIGURES = "SELECT * EXCLUDE (run_id) FROM risk_history WHERE as_of = ? ORDER BY ALL"
@@ -103,3 +112,12 @@ def test_dates(start, end, every, expected):
 def test_wrong_dates_are_refused(start, end, message):
     with pytest.raises(UsageError, match=message):
         backfill_dates(start, end, "day", Settings())
+
+
+def test_a_backfill_does_not_hide_an_edit_from_explain(space):
+    with_half_a_year(space).run(MONTH_ENDS[-1])
+    backfilled(space.edit("skin", "severity = 0.004", "severity = 0.4"), MONTH_ENDS[-1])
+    space.run()
+    found = explained(space, since=date.fromisoformat(MONTH_ENDS[-1]))
+    assert found.earlier["run_id"] == 1
+    assert "case edit" in [part.cause for part in found.metrics[0]]

@@ -134,3 +134,12 @@ def test_what_cannot_be_undone_or_replayed_says_why(quick):
         undo(quick, 3)
     with pytest.raises(UsageError, match=r"no run 0. The nearest are 1 \(manual, as of 2025-06-30\)"):
         replayed(quick, 0)
+
+
+def test_replay_fails_if_an_explanation_does_not_lead_to_its_figure(quick):
+    with_fleet(quick).run()
+    quick.drop("late.csv", *LATE).run()
+    tamper(quick, "UPDATE store.risk_changes SET value_after = 0.1 WHERE metric = 'fleet_risk'")
+    (difference,) = replayed(quick, 2).differences
+    assert (difference.table, difference.stored) == ("risk_changes", 0.1)
+    assert difference.replayed == approx(fleet_risk(cracked=FIRST | {"A20": 19_000}))
