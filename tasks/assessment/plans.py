@@ -14,7 +14,7 @@ from tasks.assessment.method import Method, no_rate
 from tasks.assessment.projection import FleetMode
 from tasks.assessment.results import Figure, Findings, PlanVerdict
 from tasks.assessment.rollout import Rollout
-from tasks.wording import listed
+from tasks.wording import listed, some_of
 
 
 def assess_plans(case: Case, as_of: date, methods: Sequence[Method]) -> Findings:
@@ -78,17 +78,16 @@ def _needs_missing_rate(mode: FleetMode, rollout: Rollout) -> bool:
 def _verdict(rollout: Rollout, figures: Sequence[Figure], methods: Sequence[Method]) -> PlanVerdict:
     criteria = {metric for method in methods for metric in method.criteria}
     judged = [figure for figure in figures if figure.metric in criteria and figure.guideline]
+    plan = rollout.plan
     passes: bool | None
     if over := [figure for figure in judged if figure.level in LEVELS[1:]]:
         passes, reason = False, f"{_against_guideline(over, 'over', methods)}."
     elif missing := next((figure for figure in judged if figure.value is None), None):
         passes, reason = None, f"{missing.metric} is {missing.note}"
     else:
-        passes, reason = (
-            True,
-            f"It meets the guidelines for a plan; {_against_guideline(judged, 'within', methods)}.",
-        )
-    plan = rollout.plan
+        scope = f" on {some_of(plan.modes)}" if plan.modes else ""
+        nearest = _against_guideline(judged, "within", methods)
+        passes, reason = True, f"It meets the guidelines for a plan{scope}; {nearest}."
     return PlanVerdict(plan.name, passes, reason, plan.cost, None, False, plan.adopted)
 
 

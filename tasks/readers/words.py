@@ -21,6 +21,7 @@ _INVISIBLE = re.compile("[\0\u00ad\u200b-\u200f\u2060\ufeff]")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _FAILED_FORMULA = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#{3,})")
 _ROUNDED_BY_EXCEL = re.compile(r"\d(([.,]\d+)?E\+\d\d|[.,]\d+e\+\d\d)")
+_GROUPED_BY_EXCEL = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.00?)?")
 IDS_REMEMBERED = 1 << 16
 
 
@@ -67,6 +68,8 @@ def parse_id(text: str) -> str | None:
     name = parse_name(text) or ""
     if _ROUNDED_BY_EXCEL.fullmatch(name):
         raise ValueError("has lost digits in a spreadsheet; format the column as text and export it again")
+    if _GROUPED_BY_EXCEL.fullmatch(name):
+        name = name.replace(",", "")
     return re.sub(r"^(\d+)[.,]00?$", r"\1", _DASHES.sub("-", name)) or None
 
 

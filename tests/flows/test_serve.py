@@ -178,9 +178,15 @@ def test_the_schedule_gives_a_nightly_run(served):
     settings = served.space.root / "fleetrisk.toml"
     before = settings.read_text()
     settings.write_text(before + 'schedule = "* * * * *"\n')
+
+    def scheduled_runs():
+        # The service may also make up a minute that it missed.
+        runs = served.api("flow_runs/filter", {"flow_runs": {"name": {"like_": " (nightly)"}}})
+        return [run for run in runs if run["auto_scheduled"]]
+
     try:
-        run = served.until_row("FROM runs WHERE cause = 'nightly' AND status <> 'running'")
-        assert served.until_flow_run(run["run_id"])["auto_scheduled"]
+        run_id = int(served.process.until(scheduled_runs, 0.5)[0]["name"].split()[1])
+        assert served.until_row("FROM runs WHERE run_id = ?", run_id)["cause"] == "nightly"
     finally:
         settings.write_text(before)
 

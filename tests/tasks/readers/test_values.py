@@ -164,8 +164,8 @@ def test_excel_durations(read):
 
 
 def test_ids_that_excel_made_into_numbers(read):
-    staged = read('unit_id,model\n30123.0,737\n="0042",737\n1.23457E+11,737\n12E4,737\n')
-    assert staged.rows("unit_id") == ["30123", "0042", "12E4"]
+    staged = read('unit_id,model\n30123.0,737\n="0042",737\n1.23457E+11,737\n12E4,737\n"30,124",737\n')
+    assert staged.rows("unit_id") == ["30123", "0042", "12E4", "30124"]
     assert staged.problems() == [(4, "unit_id")]
     assert read(workbook(Fleet=[["MSN", "Type"], [30123, 737]])).rows("unit_id, model") == [("30123", "737")]
 
