@@ -90,7 +90,7 @@ def stored_ages(connection: DuckDBPyConnection, clock: str, last_before: date | 
         ) USING (unit_id, date) WHERE clock = $1"""
     return arrays(
         connection,
-        f"""SELECT unit, {_DAY}, age, reading, coalesce(read_on - DATE '1970-01-01', 0) AS read_day
+        f"""SELECT unit, {_DAY}, age, logged, reading, coalesce(read_on - DATE '1970-01-01', 0) AS read_day
         FROM (FROM {source}) JOIN chosen USING (unit_id)""",
         clock,
     )

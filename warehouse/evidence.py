@@ -6,6 +6,7 @@ from datetime import date
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from schemas.ids import id_key
 from warehouse.ages import Arrays, arrays
 from warehouse.sql import column
 
@@ -52,6 +53,18 @@ def reports(connection: DuckDBPyConnection, as_of: date) -> Arrays:
         FROM {reports_source(as_of)}
     """,
     )
+
+
+def placed_by_serial(connection: DuckDBPyConnection, as_of: date) -> list[tuple[int, str, str]]:
+    """Each unit that has reports only by their serial number, with its model and the one that they name."""
+    own_ids = [id_key(f"known.{name}") for name in ("unit_id", "registration", "serial")]
+    return connection.execute(f"""
+        SELECT DISTINCT unit, known.model, report.model
+        FROM {reports_source(as_of)} AS report JOIN {UNITS} AS known USING (unit)
+        WHERE report.model <> known.model
+            AND NOT list_contains([{", ".join(own_ids)}, 'N' || {own_ids[1]}], unit_key)
+        ORDER BY ALL
+    """).fetchall()
 
 
 def work(connection: DuckDBPyConnection, as_of: date) -> Arrays:

@@ -11,15 +11,18 @@ from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
 from fleetrisk.risk import DAYS_PER_MONTH
-from tasks.ages.knots import GAP_DAYS, LONGEST_UNMARKED_GAP_DAYS, Knots, SetAside
+from tasks.ages.hindsight import in_hindsight
+from tasks.ages.knots import LONGEST_UNMARKED_GAP_DAYS, Knots, SetAside
 from tasks.ages.stamps import Integers, day_number, day_of, first_from, last_up_to, pick, stamp, unit_of
 from tasks.ages.tracing import CLOCKS, trace_units
 from tasks.evidence.model import Floats
 from warehouse import ages as store
 
-_RATE_WINDOW_DAYS = 365
+RATE_WINDOW_DAYS = 365
 # Over a shorter span a weekend or one long check would set the rate.
 _SHORTEST_RATE_DAYS = 27
+# Longer than any month, so that a missing monthly return shows.
+_GAP_DAYS = 45
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,10 @@ class ClockAges:
         use_after = np.isnan(before) | (day_after - days < days - day_before)
         return np.where(use_after, after, before), np.where(use_after, day_after, day_before)
 
-    def per_month(self, units: Integers, until: Any) -> Floats:
-        """Each unit's rate in the 365 days up to a day; NaN where it has too little on record, or stood still."""
-        opens = until - _RATE_WINDOW_DAYS
-        last, last_day = self.on(units, until)
+    def per_month(self, units: Integers, today: int) -> Floats:
+        """Each unit's rate in the 365 days up to its last record; NaN where it has too few, or stood still."""
+        last, last_day = self.on(units, today)
+        opens = np.nan_to_num(last_day, nan=today).astype(np.int64) - RATE_WINDOW_DAYS
         before, day_before = self.on(units, opens)
         after, day_after = self.next_from(units, opens + 1)
         at_opening = before + (after - before) * (opens - day_before) / (day_after - day_before)
@@ -69,7 +72,7 @@ class ClockAges:
     @cached_property
     def filled(self) -> "ClockAges":
         """The ages in hindsight, for what was flown between two dates."""
-        return replace(self, knots=self.knots.with_gaps_filled())
+        return replace(self, knots=in_hindsight(self.knots))
 
     @cached_property
     def with_gaps(self) -> Integers:
@@ -78,8 +81,8 @@ class ClockAges:
         units = unit_of(stamps)
         last = self.knots[last_up_to(stamps, stamp(units[1:], day_number(date.max)))]
         is_open = np.isnan(last.reading) | (last.read_day < day_of(stamps[1:]))
-        hides_rate = np.isnan(self.knots.reading[:-1]) & (last.stamps - stamps[1:] < _RATE_WINDOW_DAYS)
-        is_gap = (np.diff(units) == 0) & (np.diff(stamps) > GAP_DAYS)
+        hides_rate = np.isnan(self.knots.reading[:-1]) & (last.stamps - stamps[1:] < RATE_WINDOW_DAYS)
+        is_gap = (np.diff(units) == 0) & (np.diff(stamps) > _GAP_DAYS)
         return np.unique(units[1:][is_gap & (is_open | hides_rate)])
 
     def _at(self, index: Integers) -> tuple[Floats, Floats]:

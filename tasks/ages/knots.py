@@ -1,7 +1,7 @@
 """Ages on the days that have a record: the last reading, plus what was flown since."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -24,8 +24,6 @@ from tasks.ages.stamps import (
 )
 
 LONGEST_UNMARKED_GAP_DAYS = 7
-# Longer than any month, so that a missing monthly return shows.
-GAP_DAYS = 45
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,8 @@ class Knots:
 
     stamps: Integers
     age: NDArray[np.float64]
+    logged: NDArray[np.float64]
+    """The sum of the amounts flown so far."""
     reading: NDArray[np.float64]
     """The reading that the age counts from; NaN before the unit's first."""
     read_day: Integers
@@ -41,7 +41,7 @@ class Knots:
     @classmethod
     def from_stored(cls, stored: dict[str, NDArray[Any]]) -> "Knots":
         stamps = stamp(stored["unit"], stored["day"])
-        return cls(stamps, stored["age"], stored["reading"], stored["read_day"])[np.argsort(stamps)]
+        return cls(stamps, *(stored[each.name] for each in fields(cls)[1:]))[np.argsort(stamps)]
 
     @classmethod
     def merged(cls, parts: Sequence["Knots"]) -> "Knots":
@@ -49,7 +49,7 @@ class Knots:
         return whole[np.unique(whole.stamps, return_index=True)[1]]
 
     def __getitem__(self, rows: Any) -> "Knots":
-        return Knots(self.stamps[rows], self.age[rows], self.reading[rows], self.read_day[rows])
+        return Knots(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     def thinned(self, events: Integers) -> "Knots":
         """Those worth storing: each month's last, both sides of a gap, and the last up to each event."""
@@ -58,28 +58,6 @@ class Knots:
         at_events = last_up_to(self.stamps, events)
         keep[at_events[at_events >= 0]] = True
         return self[keep]
-
-    def with_gaps_filled(self) -> "Knots":
-        """A reading may show flying that no record holds. This spreads it over the gaps since the reading before."""
-        days, gained = np.diff(self.stamps), np.diff(self.age)
-        was_read = (np.diff(unit_of(self.stamps)) == 0) & ~np.isnan(self.reading[:-1])
-        is_gap, is_read = was_read & (days > GAP_DAYS), was_read & (np.diff(self.read_day) != 0)
-        if not (is_gap & ~is_read).any():
-            return self
-        # A stretch is the steps from one reading to the next.
-        opens = np.append(True, (is_read | ~was_read)[:-1])
-        stretch = np.cumsum(opens) - 1
-
-        def in_stretch(values: NDArray[Any]) -> NDArray[Any]:
-            return np.bincount(stretch, values)[stretch]
-
-        is_logged = was_read & ~is_gap & ~is_read
-        per_day = in_stretch(gained * is_logged) / np.maximum(in_stretch(days * is_logged), 1)
-        unrecorded = in_stretch(is_read * np.maximum(gained - per_day * days * ~is_gap, 0))
-        gap_days = days * is_gap
-        so_far = np.cumsum(gap_days)
-        share = (so_far - (so_far - gap_days)[opens][stretch]) / np.maximum(in_stretch(gap_days), 1)
-        return replace(self, age=self.age + np.append(0, unrecorded * share * ~is_read))
 
 
 @dataclass(frozen=True)
@@ -122,9 +100,11 @@ def trace(flown: Flown, readings: Readings, clock: str) -> Trace:
     last = last_up_to(read_at, stamps)
     first = first_from(read_at, stamps)
     anchor = np.where(last >= 0, last, last_up_to(read_at, pick(read_at, first, 0)))
-    age = np.maximum(flown_through(stamps) + pick(unrecorded, anchor, 0), 0)
+    logged = flown_through(stamps)
+    age = np.maximum(logged + pick(unrecorded, anchor, 0), 0)
+    reading, read_day = pick(read, last), pick(day_of(read_at), last, 0)
     return Trace(
-        Knots(stamps, age / MILLIONTHS, pick(read, last) / MILLIONTHS, pick(day_of(read_at), last, 0)),
+        Knots(stamps, age / MILLIONTHS, logged / MILLIONTHS, reading / MILLIONTHS, read_day),
         [
             SetAside(int(readings.stamps[i]), readings.values[i] / MILLIONTHS, reasons[i])
             for i in sorted(reasons)

@@ -100,14 +100,18 @@ def _trace_chosen(connection: DuckDBPyConnection, since: date, until: date) -> d
 
 
 def _continuing(earlier: Knots, flown: Flown, readings: list[Any]) -> tuple[Flown, list[Any]]:
-    """Stands each unit's history in for itself with two records: its last reading, and all flown since."""
+    """Stands each unit's history in for itself: its last reading, and all flown before and since."""
     flown_since = in_millionths(earlier.age) - in_millionths(np.nan_to_num(earlier.reading))
-    stamps = np.concatenate([earlier.stamps, flown.stamps])
-    order = np.argsort(stamps)
-    flown = Flown(stamps[order], np.concatenate([flown_since, flown.amounts])[order], flown.overlaps)
-    read = earlier[~np.isnan(earlier.reading)]
+    was_read = ~np.isnan(earlier.reading)
+    read = earlier[was_read]
+    read_at = stamp(unit_of(read.stamps), read.read_day)
+    flown_before = in_millionths(read.logged) - flown_since[was_read]
+    stamps = np.concatenate([read_at, earlier.stamps, flown.stamps])
+    order = np.argsort(stamps, kind="stable")
+    amounts = np.concatenate([flown_before, flown_since, flown.amounts])
+    flown = Flown(stamps[order], amounts[order], flown.overlaps)
     logged = np.ones(len(read.stamps), bool)
-    stand_ins = stamp(unit_of(read.stamps), read.read_day), in_millionths(read.reading), logged, ~logged
+    stand_ins = read_at, in_millionths(read.reading), logged, ~logged
     return flown, [np.concatenate(pair) for pair in zip(stand_ins, readings, strict=True)]
 
 

@@ -61,7 +61,15 @@ def _store(connection: DuckDBPyConnection, unit_ids: NDArray[Any], traced: Trace
     for clock, trace in traced.clocks.items():
         knots = traced.worth_storing(clock, events)
         read_on = np.where(np.isnan(knots.reading), np.datetime64("NaT", "D"), dates_of(knots.read_day))
-        add("ages", clock, knots.stamps, age=knots.age, reading=knots.reading, read_on=read_on)
+        add(
+            "ages",
+            clock,
+            knots.stamps,
+            age=knots.age,
+            logged=knots.logged,
+            reading=knots.reading,
+            read_on=read_on,
+        )
         add(
             "readings_set_aside",
             clock,

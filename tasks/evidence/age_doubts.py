@@ -9,6 +9,7 @@ from tasks.ages.flown import MOST_IN_A_DAY
 from tasks.ages.stamps import Integers, unit_of
 from tasks.evidence.model import Floats
 from tasks.evidence.records import Records
+from tasks.evidence.tables import Mask
 from tasks.wording import listed
 
 _LONG_PROJECTION_DAYS = 92
@@ -17,13 +18,15 @@ _FIRST_RETURN_DAYS = 62
 _LONGEST_UNUSED_DAYS = 730
 
 
-def about_ages(fleet: Fleet, records: Records, flying: Integers, has_no_rate: bool) -> list[str]:
+def about_ages(
+    fleet: Fleet, records: Records, units: Integers, is_retired: Mask, has_no_rate: bool
+) -> list[str]:
     clock, today = fleet.clock, records.today
     ages = records.ages.clocks[clock]
-    age, recorded_on = ages.on(flying, today)
+    age, recorded_on = ages.on(units, today)
     set_aside = unit_of(np.array([reading.stamp for reading in ages.set_aside], np.int64))
-    in_service = records.units["in_service"][flying]
-    recorded_from_new = ages.first_day(flying) <= in_service + _FIRST_RETURN_DAYS
+    in_service = records.units["in_service"][units]
+    recorded_from_new = ages.first_day(units) <= in_service + _FIRST_RETURN_DAYS
     if has_no_rate:
         stale = f"{clock} not recorded up to the as-of date, and no rate to project them at", 0
         stale_remedy = f"Their ages are too low: set usage.{clock}_per_month."
@@ -33,28 +36,28 @@ def about_ages(fleet: Fleet, records: Records, flying: Integers, has_no_rate: bo
     found = (
         (
             f"no {clock} on record",
-            flying[np.isnan(age)],
+            units[np.isnan(age) & ~is_retired],
             "Their ages are estimated from in_service, else as the fleet's median, and add nothing to the fit.",
         ),
-        (stale[0], flying[today - recorded_on > stale[1]], stale_remedy),
+        (stale[0], units[(today - recorded_on > stale[1]) & ~is_retired], stale_remedy),
         (
             f"no total of {clock} on record",
-            flying[ages.never_read(flying, today) & ~recorded_from_new],
+            units[ages.never_read(units, today) & ~recorded_from_new],
             f"Their ages are only the flying on file, and may be far too low: load a total_{clock} for each.",
         ),
         (
             "gaps in utilisation",
-            np.intersect1d(flying, ages.with_gaps),
+            np.intersect1d(units, ages.with_gaps),
             f"Their ages and rates may be too low: load the missing months, or a total_{clock} on each side.",
         ),
         (
             "a total on file beside its own flights or days",
-            np.intersect1d(flying, ages.overlapping),
+            np.intersect1d(units, ages.overlapping),
             "The larger of the two counts, once.",
         ),
         (
             f"readings of {clock} set aside",
-            np.intersect1d(flying, set_aside),
+            np.intersect1d(units, set_aside),
             "See the view readings_set_aside.",
         ),
     )
@@ -72,7 +75,7 @@ def about_service_dates(fleet: Fleet, records: Records, units: Integers, per_day
     last_age, last_recorded_on = ages.on(units, last_day)
     # The last flights before retirement may be on a later record, such as that month's return.
     at_most = last_age + 2 * per_day * (last_day - last_recorded_on + _FIRST_RETURN_DAYS)
-    final_age = np.fmin(ages.next_from(units, last_day)[0], at_most)
+    final_age = np.fmin(ages.next_from(units, last_day + 1)[0], at_most)
     found = (
         (
             f"not in service by the as-of date, but with {clock} on record",

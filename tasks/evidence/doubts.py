@@ -62,8 +62,15 @@ def about_fleet(fleet: Fleet, records: Records, units: Integers) -> list[str]:
     serials = records.unit_columns.values("serial")[units]
     known = serials.astype(bool)
     _, which, uses = np.unique(serials[known].astype(str), return_inverse=True, return_counts=True)
+    strangers = [unit for unit, *models in records.placed_by_serial if not _are_alike(*models)]
     return [
         *warnings,
+        *listed(
+            "given another model's reports by their serial number",
+            "unit",
+            records.unit_ids[np.intersect1d(units, np.array(strangers, np.int64))],
+            "If those are another aircraft's, so are their totals: blank the reports' serial.",
+        ),
         *listed(
             "blank in a column of fleet.where",
             "unit",
@@ -77,3 +84,9 @@ def about_fleet(fleet: Fleet, records: Records, units: Integers) -> list[str]:
             "If two are one aircraft, its flying counts twice: keep one, with the other id as its registration.",
         ),
     ]
+
+
+def _are_alike(model: str, other: str) -> bool:
+    """Whether two spellings share three characters in a row, as 737-800 and 7378H4 do."""
+    model, other = sorted(("".join(filter(str.isalnum, each.upper())) for each in (model, other)), key=len)
+    return any(model[start : start + 3] in other for start in range(max(len(model) - 2, 1)))

@@ -81,7 +81,7 @@ def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers
         values.flags.writeable = False
     warnings = [
         *doubts.about_fleet(fleet, records, units),
-        *age_doubts.about_ages(fleet, records, units[~columns["retired"]], bool(np.isnan(per_month).any())),
+        *age_doubts.about_ages(fleet, records, units, columns["retired"], bool(np.isnan(per_month).any())),
         *age_doubts.about_service_dates(fleet, records, units, per_day),
     ]
     return units, columns, warnings

@@ -1,7 +1,7 @@
 """From a case's facts to one mode's life table and units at risk."""
 
 from collections import defaultdict
-from math import isnan
+from math import ceil, isnan
 
 import numpy as np
 
@@ -125,11 +125,17 @@ def _dates(days: Floats) -> np.ndarray:
     return days.astype("datetime64[D]")
 
 
+def _usual_up_to(ages: Floats) -> float:
+    """The age above which up to a tenth of the units stand far apart from the rest."""
+    if len(ages) < _FEWEST_TO_COMPARE:
+        return np.inf
+    oldest = np.sort(ages)[-ceil(len(ages) / 10) - 1 :]
+    return float(oldest[:-1][oldest[1:] > _FAR_OLDER * oldest[:-1]].min(initial=np.inf))
+
+
 def _warnings(fleet: Fleet, units: Arrays, histories: dict[int, History], at_risk: UnitsAtRisk) -> list[str]:
     ids, ages = units["unit_id"], np.nan_to_num(units["recorded_age"])
-    flown = ages[ages > 0]
-    next_oldest = np.partition(flown, -2)[-2] if len(flown) >= _FEWEST_TO_COMPARE else np.inf
-    believable = min(_FAR_OLDER * next_oldest, _FAR_PAST_RETIREMENT * (fleet.retire_at or np.inf))
+    believable = min(_usual_up_to(ages[ages > 0]), _FAR_PAST_RETIREMENT * (fleet.retire_at or np.inf))
     return [
         *(
             []
@@ -155,7 +161,7 @@ def _warnings(fleet: Fleet, units: Arrays, histories: dict[int, History], at_ris
             "Each is given twelve more months: raise retire_at, or record their retirement.",
         ),
         *listed(
-            "far older than fleet.retire_at, or than any other unit",
+            "far older than fleet.retire_at, or than the rest of the fleet",
             "unit",
             ids[ages > believable],
             "Check their totals: one that is too high makes the part look durable, and the risk too low.",

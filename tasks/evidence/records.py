@@ -59,6 +59,10 @@ class Records:
     def ages(self) -> AgeBook:
         return AgeBook(self._connection, self.unit_ids, self.as_of)
 
+    @cached_property
+    def placed_by_serial(self) -> list[tuple[int, str, str]]:
+        return store.placed_by_serial(self._connection, self.as_of)
+
     def work_on(self, case_key: str) -> Arrays:
         """A case's inspections and actions."""
         span = slice(*(np.searchsorted(self._work["case_key"], case_key, side) for side in _SIDES))

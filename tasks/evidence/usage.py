@@ -3,7 +3,7 @@
 import numpy as np
 
 from schemas.case import Clock, Usage
-from tasks.ages.book import ClockAges
+from tasks.ages.book import RATE_WINDOW_DAYS
 from tasks.ages.stamps import Integers
 from tasks.evidence.model import Floats
 from tasks.evidence.records import Records
@@ -12,10 +12,7 @@ from tasks.evidence.records import Records
 def usage_of(usage: Usage, clock: Clock, records: Records, units: Integers) -> tuple[Floats, Floats]:
     """Flying a month on the clock, and hours a cycle. Either is NaN throughout if nothing gives it."""
     hours, cycles = (records.ages.clocks[name].filled for name in ("hours", "cycles"))
-    own = {
-        "hours": _own_rates(hours, units, records.today),
-        "cycles": _own_rates(cycles, units, records.today),
-    }
+    own = {"hours": hours.per_month(units, records.today), "cycles": cycles.per_month(units, records.today)}
     given = {"hours": usage.hours_per_month, "cycles": usage.cycles_per_month}
 
     if usage.hours_per_cycle:
@@ -31,15 +28,11 @@ def usage_of(usage: Usage, clock: Clock, records: Records, units: Integers) -> t
     other = "cycles" if clock == "hours" else "hours"
     to_clock = hours_per_cycle if clock == "hours" else 1 / hours_per_cycle
     candidates = np.full(len(units), given[clock] or np.nan), (given[other] or np.nan) * to_clock
-    return or_median(_first_known(*candidates, own[clock], own[other] * to_clock)), hours_per_cycle
-
-
-def _own_rates(ages: ClockAges, units: Integers, today: int) -> Floats:
-    rates = ages.per_month(units, today)
-    if not np.isnan(rates).all():
-        return rates
-    # When records stop coming, the fleet must go on ageing as it last did.
-    return ages.per_month(units, np.nan_to_num(ages.on(units, today)[1], nan=today).astype(np.int64))
+    rates = _first_known(*candidates, own[clock], own[other] * to_clock)
+    last_recorded = np.fmax(*(ages.on(units, records.today)[1] for ages in (hours, cycles)))
+    is_old = np.isnan(_first_known(*candidates)) & (last_recorded < records.today - RATE_WINDOW_DAYS)
+    # A unit whose records stopped over a year ago takes the fleet's median, unless it used to fly faster.
+    return or_median(np.fmax(or_median(np.where(is_old, np.nan, rates)), rates)), hours_per_cycle
 
 
 def or_median(values: Floats) -> Floats:

@@ -36,9 +36,9 @@ def test_an_old_reading_moves_neither_the_entry_age_nor_the_rate(one, old_readin
     assert units["per_month"] == pytest.approx([3 * 30.4375])
 
 
-def test_unrecorded_flying_is_shared_between_gaps_by_their_length(one):
+def test_unrecorded_flying_evens_out_the_rate(one):
     one.load(TOTALS, "A,2024-01-01,1000", "A,2024-10-27,1910").load("unit_id,date,cycles", "A,2024-04-10,10")
-    assert one.facts(since("2024-04-10")).units["entry"] == pytest.approx([1010 + 900 * 100 / 300])
+    assert one.facts(since("2024-04-10")).units["entry"] == pytest.approx([1000 + 910 * 100 / 300])
 
 
 def test_a_unit_that_stood_still_gains_no_flying_since_records_from(one):
@@ -69,6 +69,8 @@ def test_missing_returns_before_the_first_reading_warn_of_the_rate(one):
         ("2000-01-01,", [TOTALS, "E,2025-06-30,0"], "no cycles after two years in service: 1 unit (E)"),
         ("2025-06-01,", [TOTALS, "E,2025-06-30,0"], ""),
         (",2025-04-10", [TOTALS, "E,2025-03-31,2000", "E,2025-04-30,2030", "E,2025-05-31,2030"], ""),
+        (",2025-03-20", ["unit_id,date,cycles,total_cycles", "E,2025-03-20,,2000", "E,2025-03,60,"], ""),
+        (",2025-03-31", ["unit_id,date,cycles", "E,2025-03,60"], "no total of cycles on record: 1 unit (E)"),
         ("2025-07-10,", [TOTALS, "E,2025-06-30,4"], ""),
     ],
 )
@@ -81,7 +83,7 @@ def test_ages_that_contradict_the_roster_are_named(store, dates, lines, warning)
 
 def test_one_unit_far_older_than_the_others_is_named(store):
     store.load(*ROSTER, "E,T-1").load(*READINGS, "E,2025-06-30,35000")
-    assert "than any other unit: 1 unit (E)" in warnings(store, CASE.replace("10_000", "60_000"))
+    assert "than the rest of the fleet: 1 unit (E)" in warnings(store, CASE.replace("10_000", "60_000"))
 
 
 def test_a_renewal_between_distant_readings_is_called_rough(one):
@@ -98,3 +100,35 @@ def test_a_fleet_with_no_unit_left_says_why_its_risk_is_zero(one):
 def test_a_fleet_whose_records_stop_goes_on_ageing(one):
     one.load(TOTALS, "A,2023-01-01,1000", "A,2023-04-11,1300")
     assert one.facts(OWN_RATE, "2025-04-11").units["age"] == pytest.approx([1300 + 3 * 731])
+
+
+def test_complete_half_yearly_returns_keep_their_rate(one):
+    rows = ["A,2023-06-30,,1000", "A,2023-12-31,552,", "A,2024-06-30,546,", "A,2024-12-31,552,"]
+    one.load("unit_id,date,cycles,total_cycles", *rows, "A,2025-06-30,543,3193")
+    assert one.facts(OWN_RATE).units["per_month"] == pytest.approx([3 * 30.4375])
+
+
+def test_a_log_that_holds_part_of_the_flying_is_raised_to_the_readings(one):
+    one.load(TOTALS, "A,2023-12-31,1000", f"A,2025-06-30,{1000 + 5 * 547}")
+    one.load(*returns("2024-01-01", "2025-06-30"))
+    assert one.facts(since("2024-03-31")).units["entry"] == pytest.approx([1000 + 5 * 91])
+
+
+@pytest.mark.parametrize("as_of", ["2024-06-30", "2025-05-15", "2026-06-30"])
+def test_a_rate_does_not_change_after_the_records_stop(store, as_of):
+    busy_then_idle = ["A,2023-07-01,1000", "A,2024-04-30,2090", "A,2024-06-30,2095"]
+    store.load(*ROSTER[:3]).load(TOTALS, *busy_then_idle, "B,2023-07-01,100", f"B,{as_of},110")
+    assert store.facts(OWN_RATE, as_of).units["per_month"][0] == pytest.approx(3 * 30.4375)
+
+
+def test_two_mistyped_totals_do_not_hide_each_other(store):
+    store.load(ROSTER[0], *(f"U{n},T-1" for n in range(20)))
+    store.load(TOTALS, *(f"U{n},2025-06-30,{30_000 if n < 2 else 3000}" for n in range(20)))
+    assert "rest of the fleet: 2 units (U0, U1)" in warnings(store, CASE.replace("10_000", "60_000"))
+
+
+@pytest.mark.parametrize(("model", "is_doubted"), [("OTHERJET", True), ("T1X", False)])
+def test_a_report_placed_by_serial_alone_must_name_a_like_model(store, model, is_doubted):
+    store.load("unit_id,model,serial", "A,T-1,1234").load(*READINGS[:2])
+    store.load("report_id,unit_id,date,ata,model,serial", f"R1,N9,2025-06-30,2100,{model},1234")
+    assert ("another model's reports" in warnings(store)) == is_doubted

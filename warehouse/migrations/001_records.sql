@@ -65,9 +65,10 @@ CREATE TABLE store.fleet (
 );
 
 -- Ages at each month's last record, beside gaps and at events, with the reading that each counts from.
+-- `logged` is the sum of the amounts flown up to that day.
 CREATE TABLE store.ages (
     unit_id VARCHAR NOT NULL, clock VARCHAR NOT NULL, date DATE NOT NULL, age DOUBLE NOT NULL,
-    reading DOUBLE, read_on DATE
+    logged DOUBLE NOT NULL, reading DOUBLE, read_on DATE
 );
 
 CREATE TABLE store.readings_set_aside (

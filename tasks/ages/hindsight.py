@@ -1,0 +1,43 @@
+"""When the flying was done that a reading shows and no other record holds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tasks.ages.knots import Knots
+from tasks.ages.stamps import Integers, starts, unit_of
+from tasks.evidence.model import Floats
+
+# Totals are rounded differently from one system to the next.
+_ROUNDING = 1
+
+
+def in_hindsight(knots: Knots) -> Knots:
+    """Spreads such flying over the time since the reading before, first where the least is logged."""
+    days, logged = np.diff(knots.stamps), np.diff(knots.logged)
+    was_read = (np.diff(unit_of(knots.stamps)) == 0) & ~np.isnan(knots.reading[:-1])
+    is_read = was_read & (np.diff(knots.read_day) != 0)
+    # A stretch is the steps from one reading to the next.
+    stretch = np.cumsum(np.append(True, is_read | ~was_read))[:-1]
+    unlogged = np.bincount(stretch, is_read * (np.diff(knots.age) - logged)).astype(float)
+    steps = np.flatnonzero(was_read & (unlogged[stretch] > _ROUNDING))
+    if is_read[steps].all():
+        return knots
+    stretch = stretch[steps]
+    added = _levelled(stretch, days[steps], logged[steps], unlogged)
+    so_far, opens = np.cumsum(added), starts(stretch)
+    so_far -= (so_far - added)[opens][np.cumsum(opens) - 1]
+    age = knots.age.copy()
+    age[steps + 1] += so_far * ~is_read[steps]
+    return replace(knots, age=age)
+
+
+def _levelled(stretch: Integers, days: Integers, logged: Floats, unlogged: Floats) -> Floats:
+    """What each step gains when a stretch's slowest steps are all raised to one rate."""
+    is_raised = np.ones(len(days), bool)
+    while True:
+        flown = unlogged[stretch] + np.bincount(stretch, logged * is_raised)[stretch]
+        added = flown / np.bincount(stretch, days * is_raised)[stretch] * days - logged
+        if (added[is_raised] >= 0).all():
+            return added * is_raised
+        is_raised &= added >= 0
