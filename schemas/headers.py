@@ -96,6 +96,9 @@ HEADER_HINTS = {
     "retired": "retire|withdr|scrap|退",
 }
 
+# A column or a sheet under such a name may hold defect reports.
+DEFECT_HINT = re.compile("defect|(?<!de)fault|snag|squawk|failure|damage|crack|rectif|故障|缺陷|损伤|排故")
+
 VALUE_NAMES = {
     "result": {
         "clear": _names(

@@ -28,6 +28,8 @@ def ata_code(text: str) -> str | None:
     if parts := _ATA_IN_PARTS.fullmatch(code):
         # A spreadsheet shows 53.30 as 53.3.
         return parts[1].zfill(2) + parts[2].ljust(2, "0")
+    if padded := re.fullmatch(r"00?(?!00)(\d\d)", code):
+        return padded[1]
     if re.fullmatch(r"\d{4}-\d\d", code):
         return code[:4]
     if re.fullmatch(r"\d{1,6}", code):

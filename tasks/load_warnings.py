@@ -41,6 +41,11 @@ def about_clashes(clashes: Clashes, load_id: int) -> Iterator[str]:
             f"{found.line}. If these are different reports that share a number, the risk is too low: {undo} "
             "and give each its own report_id."
         )
+    if found := clashes.recoded_reports:
+        yield (
+            f"{counted(found.count, 'supplemental report')} with another unit, ata, part or condition than the "
+            f"original on file, or without its hazard level; see line {found.line}. Only the new one counts."
+        )
     if found := clashes.doubled_days:
         yield (
             f"for {counted(found.count, 'day')} of a unit, as many legs are already on file under other flight "

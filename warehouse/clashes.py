@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
+from schemas.ids import id_key
 from schemas.records import FLOWN, KINDS
 from warehouse.sql import scalar
 
@@ -29,6 +30,8 @@ class Clashes:
     """By column: values on file that the new versions leave blank."""
     other_reports: Found | None
     """Reports replaced by one of another unit and another date."""
+    recoded_reports: Found | None
+    """Reports whose supplemental reports change their unit or coding, or drop their hazard level."""
     doubled_days: Found | None
     """Units' days whose legs seem to be on file already, under other flight numbers."""
 
@@ -39,6 +42,7 @@ def find_clashes(connection: DuckDBPyConnection, kind: str) -> Clashes:
         replaced,
         _blanked(connection, kind) if replaced else {},
         _other_reports(connection) if replaced and kind == "defects" else None,
+        _recoded_reports(connection) if kind == "defects" else None,
         _doubled_days(connection) if kind == "utilisation" else None,
     )
 
@@ -72,6 +76,21 @@ def _other_reports(connection: DuckDBPyConnection) -> Found | None:
         connection,
         f"""SELECT arriving.line FROM {_replacements("defects")}
             AND stored.unit_key <> arriving.unit_key AND stored.date <> arriving.date""",
+    )
+
+
+def _recoded_reports(connection: DuckDBPyConnection) -> Found | None:
+    coding = "({0}.unit_key, {0}.ata, {0}.part, {0}.condition)"
+    return _found(
+        connection,
+        f"""SELECT DISTINCT later.line
+        FROM (SELECT *, unnest([report_key, {id_key("supersedes")}]) AS replaces FROM arriving) AS later
+        JOIN store.defects AS stored ON stored.report_key = replaces
+        WHERE stored.is_current AND NOT stored.withdrawn AND later.submitted > stored.submitted
+            AND NOT later.withdrawn AND (
+                {coding.format("later")} IS DISTINCT FROM {coding.format("stored")}
+                OR coalesce(later.hazard_level, 0) < stored.hazard_level
+            )""",
     )
 
 

@@ -67,10 +67,12 @@ def loads_since_last_results(connection: DuckDBPyConnection) -> list[Row]:
     """This run's files, and those of runs that stopped short before it."""
     return rows(
         connection,
-        """SELECT load_id, run_id, file, status, messages, archived_as, (
-            SELECT count(DISTINCT line) FROM store.problems WHERE load_id = loads.load_id AND kind = 'defects'
-        ) AS reports_quarantined
-        FROM store.loads WHERE run_id > (
+        """SELECT load_id, run_id, file, status, messages, archived_as, reports_quarantined, inspections_quarantined
+        FROM store.loads, LATERAL (
+            SELECT count(DISTINCT line) FILTER (kind = 'defects') AS reports_quarantined,
+                count(DISTINCT line) FILTER (kind = 'inspections') AS inspections_quarantined
+            FROM store.problems WHERE load_id = loads.load_id
+        ) WHERE run_id > (
             SELECT coalesce(max(run_id), 0) FROM store.runs
             WHERE status IN ('succeeded', 'partial') AND cause <> 'backfill'
         ) ORDER BY load_id""",

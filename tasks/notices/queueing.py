@@ -91,10 +91,15 @@ def _about_files(run: Run) -> list[Notice]:
         elif load["status"] == "rejected":
             # It stays in the inbox, and every run meets it.
             unreadable[file] = load["messages"][0]
-        elif count := load["reports_quarantined"]:
+        elif load["reports_quarantined"] or load["inspections_quarantined"]:
+            counts = {
+                "defect report": load["reports_quarantined"],
+                "inspection": load["inspections_quarantined"],
+            }
+            held = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
             query = f'fleetrisk sql "FROM quarantine WHERE load_id = {load["load_id"]}"'
             body = signed(run.workspace, f"No risk counts them until they are mended. See why with: {query}")
-            title = f"{file} has {counted(count, 'defect report')} in quarantine"
+            title = f"{file} has {held} in quarantine"
             notices.append(Notice("file", "warning", title, body))
     news = set_troubles(run.connection, "unreadable", unreadable)
     return notices + [refused(file, unreadable[file]) for file in news]

@@ -206,3 +206,15 @@ class DateOrder:
                 f"{quoted(left_as_text.text)} on line {left_as_text.line} was left as text. Load the "
                 "original export instead, or check each date and make them all date cells."
             )
+
+
+def about_mixed_cells(sheets: dict[str, DateOrder]) -> list[str]:
+    """Text dates on any sheet show that Excel may have been set to the other order."""
+    if not any(dates.seen.keys() & _ORDER_NAMES for dates in sheets.values()):
+        return []
+    return [
+        f"{place}, line {cell.line}: some of the file's dates are text and some are date cells, such as "
+        f"{quoted(cell.text)}. Check that Excel has not swapped day and month in those."
+        for place, dates in sheets.items()
+        if (cell := dates.seen.get("swappable cell"))
+    ][:1]

@@ -31,10 +31,10 @@ class _Shape(NamedTuple):
 
 
 def check_flown_or_total(
-    connection: DuckDBPyConnection, sheet: int, rows: int, layout: Layout, place: str
+    connection: DuckDBPyConnection, sheets: list[int], rows: int, layout: Layout, place: str
 ) -> list[str]:
     """Refuses a sheet whose values contradict its header, unless [columns] says that it is so; gives warnings."""
-    _sample(connection, sheet, rows)
+    _sample(connection, sheets, rows)
     shapes = {clock: _shape(connection, clock) for clock in CLOCKS if clock in layout.positions}
     connection.execute("DROP TABLE sampled")
     warnings = []
@@ -52,9 +52,9 @@ def check_flown_or_total(
     return warnings
 
 
-def _sample(connection: DuckDBPyConnection, sheet: int, rows: int) -> None:
+def _sample(connection: DuckDBPyConnection, sheets: list[int], rows: int) -> None:
     """A header is right or wrong for all its rows, so in a large sheet the rows of some units tell."""
-    of_sheet = f"FROM staged_utilisation WHERE sheet = {sheet}"
+    of_sheet = f"FROM staged_utilisation WHERE sheet IN ({', '.join(map(str, sheets))})"
     if rows > _ROWS_SAMPLED:
         first_units = f"SELECT DISTINCT unit_id FROM ({of_sheet} LIMIT {_ROWS_SAMPLED}) ORDER BY unit_id"
         of_sheet += f" AND unit_id IN ({first_units} LIMIT {_UNITS_SAMPLED}) LIMIT {_ROWS_SAMPLED}"
@@ -70,7 +70,7 @@ def _shape(connection: DuckDBPyConnection, clock: str) -> _Shape:
                 value > {most} * (1 + greatest(
                     coalesce(date - lag(date) OVER unit, 31), CASE WHEN monthly OR value <= {most} * 31 AND
                     (day(date) = 1 OR date = last_day(date)) THEN 31 ELSE 1 END
-                )) AS is_excess
+                )) OR {clock in FLOWN} AND flight IS NOT NULL AND NOT monthly AND value > {most} AS is_excess
             FROM sampled WHERE {clock} IS NOT NULL
             WINDOW unit AS (PARTITION BY unit_id ORDER BY date, {clock if clock not in FLOWN else "line"})
         )

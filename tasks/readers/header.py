@@ -15,6 +15,7 @@ from tasks.readers.kinds import (
     OF_AN_EVENT,
     REMEDY,
     UNIT_COLUMNS,
+    defects_among_flying,
     drop_what_may_be_the_parts,
     kind_of,
     rivals,
@@ -138,6 +139,9 @@ class Headers:
         if kind is DEFECTS:
             drop_what_may_be_the_parts(found, header, self.overrides)
         warnings = totals_of_an_event(found, header, place) if kind in (DEFECTS, INSPECTIONS) else []
+        if kind is UTILISATION:
+            unknown = [name for name in header.cells if folded(name) not in self.overrides]
+            warnings += defects_among_flying(found, unknown, place)
         wanted = {*kind.forms, *["year"] * is_by_month}
         for column in found.keys() & wanted:
             if len(found[column]) > 1:

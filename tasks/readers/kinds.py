@@ -4,7 +4,7 @@ from collections.abc import Container
 from difflib import get_close_matches
 
 from schemas.errors import InputError
-from schemas.headers import VAGUE_HEADERS, folded
+from schemas.headers import DEFECT_HINT, VAGUE_HEADERS, folded
 from schemas.records import ACTIONS, CLOCKS, DEFECTS, FLOWN, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
 from tasks.readers.sheet import Row
 from tasks.readers.tally import quoted
@@ -96,6 +96,22 @@ def _likeliest_kind(has: set[str]) -> Kind:
     if "date" not in has and has & {"ata", "hazard_level", "condition"}:
         return DEFECTS
     return UTILISATION if has & {"date", *CLOCKS} else UNITS
+
+
+def defects_among_flying(found: Container[str], unknown: list[str], place: str) -> list[str]:
+    """A defect log taken for utilisation would vanish from the risk. A technical log does hold both."""
+    if not (title := next((name for name in unknown if DEFECT_HINT.search(folded(name))), None)):
+        return []
+    otherwise = f"say so {REMEDY.format(header=title, column=ATTRIBUTE)}."
+    if not any(clock in found for clock in FLOWN):
+        raise InputError(
+            f"{place}: with {quoted(title)} these could be defects or utilisation. For defects, add a "
+            f"column report_id. For utilisation, {otherwise}"
+        )
+    return [
+        f"{place}: these were read as utilisation, so no risk counts {quoted(title)}. Give any defects in a "
+        f"file of their own, with a report_id; to end this warning, {otherwise}"
+    ]
 
 
 def totals_of_an_event(found: dict[str, list[int]], header: Row, place: str) -> list[str]:

@@ -11,8 +11,10 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError
-from schemas.records import KINDS, UTILISATION
+from schemas.headers import DEFECT_HINT, folded
+from schemas.records import KINDS, TOTALS, UTILISATION
 from schemas.settings import Settings
+from tasks.readers.dates import DateOrder, about_mixed_cells, is_date
 from tasks.readers.flown_or_total import check_flown_or_total
 from tasks.readers.formats import OpenFile, open_sheets
 from tasks.readers.header import Headers, Layout
@@ -91,6 +93,7 @@ class _Staging:
 
     def __post_init__(self) -> None:
         self.sheets: list[_StagedSheet] = []
+        self.dates: dict[str, DateOrder] = {}
         self.not_understood: list[str] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
@@ -100,6 +103,9 @@ class _Staging:
             self.notes.append(f"{sheet.place}: passed over, as it is empty.")
             return
         if (layout := self.headers.layout(head, sheet.place)) is None:
+            has_dates = any(is_date(cell) for row in head for cell in row.cells)
+            if has_dates and DEFECT_HINT.search(folded(sheet.part)):
+                raise InputError(self.headers.not_understood(head, sheet.place))
             self.not_understood.append(self.headers.not_understood(head, sheet.place))
             self.warnings.append(
                 f"{sheet.place}: passed over, as it has no header of records. If it holds some, name their "
@@ -111,8 +117,9 @@ class _Staging:
         staged = self._stage(sheet, layout, reader)
         self.warnings += sheet.warnings + layout.warnings + reader.check_conventions()
         if layout.kind is UTILISATION and not layout.source:
-            number, rows = len(self.sheets), staged.tally.accepted
-            self.warnings += check_flown_or_total(self.connection, number, rows, layout, sheet.place)
+            numbers, rows = [len(self.sheets)], staged.tally.accepted
+            self.warnings += check_flown_or_total(self.connection, numbers, rows, layout, sheet.place)
+        self.dates[sheet.place] = reader.dates
         self.sheets.append(staged)
 
     def _stage(self, sheet: Sheet, layout: Layout, reader: ValueReader) -> _StagedSheet:
@@ -173,6 +180,8 @@ class _Staging:
                 "\n".join(self.not_understood[:3] + self.file.warnings[:3])
                 or f"{self.file.name} is empty. Export the records again."
             )
+        self.warnings += about_mixed_cells(self.dates)
+        self._check_totals_across_sheets()
         for name in KINDS:
             self._settle_repeats(name)
             self.connection.execute(f"ALTER TABLE staged_{name} DROP COLUMN sheet")
@@ -193,6 +202,19 @@ class _Staging:
             notes=tuple(self.notes),
             warnings=tuple(self.file.warnings + self.warnings),
         )
+
+    def _check_totals_across_sheets(self) -> None:
+        """With a sheet for each month, no one sheet shows whether its totals rise."""
+        sheets = {
+            number: sheet
+            for number, sheet in enumerate(self.sheets)
+            if sheet.layout.kind is UTILISATION and sheet.layout.positions.keys() & TOTALS
+        }
+        if len(sheets) > 1:
+            last, rows = sheets[max(sheets)], sum(sheet.tally.accepted for sheet in sheets.values())
+            self.warnings += check_flown_or_total(
+                self.connection, list(sheets), rows, last.layout, self.file.name
+            )
 
     def _settle_repeats(self, kind: str) -> None:
         sheets = {number: sheet for number, sheet in enumerate(self.sheets) if sheet.layout.kind.name == kind}

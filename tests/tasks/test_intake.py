@@ -90,3 +90,24 @@ def test_only_its_own_correction_mends_a_quarantined_inspection(space, bad, late
     header = "unit_id,date,case_id,result"
     told(space, [header, "B,27.02.2025,crack,clear", bad], [header, later])
     assert space.column("SELECT mended FROM quarantine") == [mended]
+
+
+@pytest.mark.parametrize(
+    ("number", "ata", "level", "is_told"),
+    [
+        ("12345S", 5210, 4, True),
+        ("12345S", 5330, "", True),
+        ("12345", 5330, "", True),
+        ("12345S", 5330, 4, False),
+    ],
+)
+def test_a_later_supplemental_report_says_what_it_takes_away(space, number, ata, level, is_told):
+    header = (
+        "OperatorControlNumber,DifficultyDate,SubmissionDate,OperatorDesignator,JASCCode,RegistryNNumber,"
+        "AircraftModel,AircraftTotalTime,AircraftTotalCycles,PartName,PartCondition,Discrepancy,hazard_level"
+    )
+    row = "ABCA20250301{},2/27/2025,3/{}/2025 9:00:00,ABCA,{},77AB,7378,900,400,SKIN,CRACKED,CRACK,{}"
+    messages = told(
+        space, [header, row.format(12345, 1, 5330, 4)], [header, row.format(number, 20, ata, level)]
+    )
+    assert ("Only the new one counts" in messages) == is_told

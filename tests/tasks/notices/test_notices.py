@@ -205,3 +205,8 @@ def test_urls_in_the_variable_may_hold_commas(tmp_path, monkeypatch):
     )
     names = [receiver.name for receiver in receivers_of(Workspace(tmp_path))]
     assert [name.partition("(")[2] for name in names] == ["E-Mail)", "JSON)", "XML)"]
+
+
+def test_a_quarantined_inspection_is_told(pumps, receiver):
+    pumps.drop("seen.csv", "unit_id,date,case_id,result", f"P1,{today()},pump,Crack 3in").run(today())
+    assert receiver.titles == ["seen.csv has 1 inspection in quarantine"]

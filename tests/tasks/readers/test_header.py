@@ -153,3 +153,21 @@ def test_a_reports_type_and_serial_do_not_identify_an_aircraft(read):
 
 def test_months_across_the_page_are_said_not_to_count(read):
     assert "headed by dates" in read("Reg,Type,Jan 2025,Feb 2025\nA,737,200,190\n").warnings
+
+
+@pytest.mark.parametrize("header", ["Tail No.,Date,Fault,CSN", "注册号,日期,故障现象,总循环"])
+def test_a_defect_log_without_numbers_is_not_taken_for_readings(read, refusal, header):
+    text = f"{header}\nG-A,2025-01-14,Skin crack,20000\n"
+    assert "could be defects or utilisation" in refusal(text)
+    assert read(text, columns={header.split(",")[2]: "attribute"}).rows("total_cycles") == [20000]
+
+
+def test_a_technical_log_says_that_its_defects_do_not_count(read):
+    assert 'no risk counts "Snags"' in read("Reg,Date,FH,Snags\nG-A,2025-01-14,8,Skin crack\n").warnings
+    assert not read("Reg,Date,FH,Default base\nG-A,2025-01-14,8,Oslo\n").warnings
+
+
+@pytest.mark.parametrize("times", [("0110", "0045"), ("70", "45")])
+def test_minutes_of_a_leg_are_not_taken_for_hours(refusal, times):
+    legs = "".join(f"G-A,2025-01-14,{number},{time}\n" for number, time in enumerate(times))
+    assert "as totals or minutes would be" in refusal(f"Reg,Date,Flt No,Flight Time\n{legs}")

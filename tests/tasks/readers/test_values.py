@@ -182,3 +182,29 @@ def test_words_in_any_spelling(read):
 def test_a_files_own_decimal_mark_outranks_the_setting(read):
     staged = read("unit_id,date,hours,TSN\nA,2025-01-31,2.125,9000.5\n", decimal_mark=",")
     assert staged.rows("hours") == [2.125]
+
+
+def test_a_chapter_may_be_padded_with_zeros(read):
+    rows = "".join(f"R{n},A,2025-01-14,{ata}\n" for n, ata in enumerate(["053", "0053", "0530", "0000"]))
+    assert read(f"report_id,unit_id,date,ata\n{rows}").rows("ata") == ["53", "53", "0530", "0000"]
+
+
+def test_one_retyped_date_does_not_hide_that_excel_may_have_swapped_the_others(read):
+    days = [datetime(2025, 11, 3), "14/03/2025", datetime(2025, 3, 20)]
+    staged = read(workbook(Log=[["Reg", "Date", "FH"], *(["A", day, 5] for day in days)]))
+    assert "Check that Excel has not swapped" in staged.warnings
+    by_month = {name: [["Reg", "Date", "FH"], ["A", day, 5]] for name, day in zip("AB", days, strict=False)}
+    assert "Check that Excel has not swapped" in read(workbook(**by_month)).warnings
+
+
+def test_monthly_flying_headed_as_totals_is_refused_across_sheets(refusal):
+    months = enumerate([140, 120, 150, 110, 130], 1)
+    sheets = {f"M{n}": [["Reg", "Date", "Total Hours"], ["A", f"2025-0{n}-28", hours]] for n, hours in months}
+    assert "small and often fall" in refusal(workbook(**sheets))
+
+
+def test_a_sheet_of_defects_that_is_not_understood_refuses_its_workbook(read, refusal):
+    flying = [["Reg", "Date", "FH"], ["A", "2025-01-14", 5]]
+    defects = [["Kite", "When", "What"], ["A", "2025-01-14", "Crack"]]
+    assert '"Defects": no header of records' in refusal(workbook(Flying=flying, Defects=defects))
+    assert read(workbook(Flying=flying, Defects=[["Code", "Meaning"], ["C", "Crack"]])).rows("hours") == [5]
