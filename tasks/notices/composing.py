@@ -9,7 +9,7 @@ from warehouse.sql import now
 
 def signed(workspace: Workspace, *paragraphs: str | None) -> str:
     """A notice's body. It gives its time, since it may be sent much later."""
-    return "\n\n".join([*filter(None, paragraphs), f"{workspace.root}, {now():%Y-%m-%d %H:%M} UTC"])
+    return "\n\n".join([*filter(None, paragraphs), f"{workspace.root.name}, {now():%Y-%m-%d %H:%M} UTC"])
 
 
 def failure_notice(workspace: Workspace, reason: str) -> Notice:
