@@ -78,12 +78,12 @@ class ClockAges:
     def with_gaps(self) -> Integers:
         """The units with a gap in their amounts flown that hides some of their age, or of their last year."""
         stamps = self.knots.stamps
-        units = unit_of(stamps)
-        last = self.knots[last_up_to(stamps, stamp(units[1:], day_number(date.max)))]
-        is_open = np.isnan(last.reading) | (last.read_day < day_of(stamps[1:]))
-        hides_rate = np.isnan(self.knots.reading[:-1]) & (last.stamps - stamps[1:] < RATE_WINDOW_DAYS)
-        is_gap = (np.diff(units) == 0) & (np.diff(stamps) > _GAP_DAYS)
-        return np.unique(units[1:][is_gap & (is_open | hides_rate)])
+        before = np.flatnonzero((np.diff(unit_of(stamps)) == 0) & (np.diff(stamps) > _GAP_DAYS))
+        after = stamps[before + 1]
+        last = self.knots[last_up_to(stamps, stamp(unit_of(after), day_number(date.max)))]
+        is_open = np.isnan(last.reading) | (last.read_day < day_of(after))
+        hides_rate = np.isnan(self.knots.reading[before]) & (last.stamps - after < RATE_WINDOW_DAYS)
+        return np.unique(unit_of(after)[is_open | hides_rate])
 
     def _at(self, index: Integers) -> tuple[Floats, Floats]:
         found = pick(self.knots.stamps, index, 0)
