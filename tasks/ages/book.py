@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
 from fleetrisk.risk import DAYS_PER_MONTH
+from tasks.ages import oddities
 from tasks.ages.hindsight import in_hindsight
 from tasks.ages.knots import LONGEST_UNMARKED_GAP_DAYS, Knots, SetAside
 from tasks.ages.stamps import Integers, day_number, day_of, first_from, last_up_to, pick, stamp, unit_of
@@ -21,8 +22,6 @@ from warehouse import ages as store
 RATE_WINDOW_DAYS = 365
 # Over a shorter span a weekend or one long check would set the rate.
 _SHORTEST_RATE_DAYS = 27
-# Longer than any month, so that a missing monthly return shows.
-_GAP_DAYS = 45
 
 
 @dataclass(frozen=True)
@@ -76,14 +75,11 @@ class ClockAges:
 
     @cached_property
     def with_gaps(self) -> Integers:
-        """The units with a gap in their amounts flown that hides some of their age, or of their last year."""
-        stamps = self.knots.stamps
-        before = np.flatnonzero((np.diff(unit_of(stamps)) == 0) & (np.diff(stamps) > _GAP_DAYS))
-        after = stamps[before + 1]
-        last = self.knots[last_up_to(stamps, stamp(unit_of(after), day_number(date.max)))]
-        is_open = np.isnan(last.reading) | (last.read_day < day_of(after))
-        hides_rate = np.isnan(self.knots.reading[before]) & (last.stamps - after < RATE_WINDOW_DAYS)
-        return np.unique(unit_of(after)[is_open | hides_rate])
+        return oddities.with_gaps(self.knots, RATE_WINDOW_DAYS)
+
+    def last_news(self, units: Integers, today: int, quoted: Integers) -> Floats:
+        """The day of each unit's last record, other than `quoted` totals that only repeat its age."""
+        return self._at(oddities.last_news(self.knots, units, today, quoted))[1]
 
     def _at(self, index: Integers) -> tuple[Floats, Floats]:
         found = pick(self.knots.stamps, index, 0)

@@ -5,11 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from tasks.ages.knots import Knots
-from tasks.ages.stamps import Integers, starts, unit_of
+from tasks.ages.stamps import ROUNDING, Integers, starts, unit_of
 from tasks.evidence.model import Floats
-
-# Totals are rounded differently from one system to the next.
-_ROUNDING = 1
 
 
 def in_hindsight(knots: Knots) -> Knots:
@@ -20,7 +17,7 @@ def in_hindsight(knots: Knots) -> Knots:
     # A stretch is the steps from one reading to the next.
     stretch = np.cumsum(np.append(True, is_read | ~was_read))[:-1]
     unlogged = np.bincount(stretch, is_read * (np.diff(knots.age) - logged)).astype(float)
-    steps = np.flatnonzero(was_read & (unlogged[stretch] > _ROUNDING))
+    steps = np.flatnonzero(was_read & (unlogged[stretch] > ROUNDING))
     if is_read[steps].all():
         return knots
     stretch = stretch[steps]

@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tasks.ages.flown import MOST_IN_A_DAY
-from tasks.ages.stamps import MILLIONTHS, Integers, dates_of, day_of, starts, unit_of
+from tasks.ages.stamps import MILLIONTHS, ROUNDING, Integers, dates_of, day_of, starts, unit_of
 
 # Several times the oldest airframe's hours or cycles.
 _MOST_IN_A_LIFE = 500_000 * MILLIONTHS
-# Totals are rounded differently from one system to the next.
-_ROUNDING = MILLIONTHS
+_ROUNDING = ROUNDING * MILLIONTHS
 # A monthly return partly precedes a reading within its month, so readings may gain this much less than was flown.
 _A_BUSY_MONTH = 500 * MILLIONTHS
 # How many readings after a contradiction are tried against all earlier ones.

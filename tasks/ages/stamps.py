@@ -13,6 +13,8 @@ _DAYS_BEFORE_1970 = 720_000
 
 # Amounts are summed in whole millionths, so that the sum does not depend on the order of arrival.
 MILLIONTHS = 1_000_000
+# Totals are rounded differently from one system to the next.
+ROUNDING = 1
 
 
 def stamp(unit: Any, day: Any) -> Integers:

@@ -6,6 +6,7 @@ import numpy as np
 
 from schemas.case import Fleet
 from tasks.ages.flown import MOST_IN_A_DAY
+from tasks.ages.oddities import with_impossible_flying
 from tasks.ages.stamps import Integers, unit_of
 from tasks.evidence.model import Floats
 from tasks.evidence.records import Records
@@ -33,6 +34,9 @@ def about_ages(
     else:
         stale = f"{clock} last recorded over three months ago", _LONG_PROJECTION_DAYS
         stale_remedy = "Their ages are projected: load newer utilisation."
+    news_on = ages.last_news(units, today, records.quoted_totals(clock))
+    only_repeated = (today - news_on > _LONG_PROJECTION_DAYS) & (news_on < recorded_on)
+    impossible = records.once(f"impossible {clock}", lambda: with_impossible_flying(ages.knots, clock))
     found = (
         (
             f"no {clock} on record",
@@ -40,6 +44,16 @@ def about_ages(
             "Their ages are estimated from in_service, else as the fleet's median, and add nothing to the fit.",
         ),
         (stale[0], units[(today - recorded_on > stale[1]) & ~is_retired], stale_remedy),
+        (
+            f"a total of {clock} over three months old, which later reports or inspections only repeat",
+            units[only_repeated & ~is_retired],
+            "Unless they stood still, their ages and rates are too low: load newer utilisation.",
+        ),
+        (
+            f"more {clock} than can be flown in the time",
+            np.intersect1d(units, impossible),
+            "An amount that is too high makes the part look durable: correct their utilisation.",
+        ),
         (
             f"no total of {clock} on record",
             units[ages.never_read(units, today) & ~recorded_from_new],

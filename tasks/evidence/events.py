@@ -67,6 +67,8 @@ def _reports(mode: Mode, fleet: Fleet, records: Records, units: Integers) -> tup
     lacks_a_value = agrees_in_part & columns.matching(match, or_blank=True) & ~matching
     starts_alike = columns.matching({name: [f"{pattern}*" for pattern in match[name]] for name in match})
     is_undelivered = (unit >= 0) & records.unit_columns.matching(fleet.where)[unit] & ~in_fleet
+    is_outside = matching & (unit >= 0) & ~in_fleet & ~is_undelivered
+    was_ours = np.isin(unit, records.formerly_matching(fleet.where)) if is_outside.any() else is_outside
     counted = np.flatnonzero(matching & in_fleet)
     warnings = [
         *listed(
@@ -78,8 +80,14 @@ def _reports(mode: Mode, fleet: Fleet, records: Records, units: Integers) -> tup
         *listed(
             "naming the fleet's model, but on a unit outside the fleet",
             "matching report",
-            ids[matching & names_our_model & ~in_fleet & ~is_undelivered & (unit >= 0)],
+            ids[is_outside & names_our_model & ~was_ours],
             "The risk leaves them out: check the units' models and fleet.where.",
+        ),
+        *listed(
+            "on a unit that a later roster took out of the fleet",
+            "matching report",
+            ids[is_outside & was_ours],
+            "The risk leaves them out: check the roster, or base fleet.where on a column that does not change.",
         ),
         *listed(
             "on a unit that is not yet in service",

@@ -10,8 +10,9 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from duckdb import DuckDBPyConnection
 
+from schemas.mode import Filter
 from tasks.ages.book import AgeBook
-from tasks.ages.stamps import day_number
+from tasks.ages.stamps import Integers, day_number, stamp
 from tasks.evidence.filters import Columns, column_key
 from tasks.evidence.tables import taken
 from warehouse import evidence as store
@@ -62,6 +63,23 @@ class Records:
     @cached_property
     def placed_by_serial(self) -> list[tuple[int, str, str]]:
         return store.placed_by_serial(self._connection, self.as_of)
+
+    def formerly_matching(self, where: Filter) -> Integers:
+        """Of the units that have reports, those that matched in an earlier roster."""
+        units, columns = self._former
+        return units[columns.matching(where)] if len(units) else units
+
+    @cached_property
+    def _former(self) -> tuple[Integers, Columns]:
+        units = store.former_units(self._connection)["unit"]
+        return units, Columns(self._connection, store.FORMER_UNITS, store.UNIT_COLUMNS, len(units))
+
+    def quoted_totals(self, clock: str) -> Integers:
+        """The stamps of the reports and inspections that give a total."""
+        rows = [
+            taken(each, (each["unit"] >= 0) & ~np.isnan(each[clock])) for each in (self.reports, self._work)
+        ]
+        return np.concatenate([stamp(each["unit"], each["day"]) for each in rows])
 
     def work_on(self, case_key: str) -> Arrays:
         """A case's inspections and actions."""

@@ -6,11 +6,10 @@ from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError
 from schemas.records import CLOCKS, FLOWN
+from tasks.ages.flown import MOST_IN_A_DAY
 from tasks.readers.header import Layout
 from tasks.readers.tally import quoted
 
-# Helicopters and trainers can land fifty times a day, though not day after day.
-_MOST_IN_A_DAY = {"hours": 24, "cycles": 50}
 _ROWS_SAMPLED = 20_000
 _UNITS_SAMPLED = 50
 _RISES_THAT_LOOK_LIKE_TOTALS = 10
@@ -62,7 +61,7 @@ def _sample(connection: DuckDBPyConnection, sheets: list[int], rows: int) -> Non
 
 
 def _shape(connection: DuckDBPyConnection, clock: str) -> _Shape:
-    most = _MOST_IN_A_DAY[clock.removeprefix("total_")]
+    most = MOST_IN_A_DAY[clock.removeprefix("total_")]
     # A day's flying may run past midnight, hence one day more. A unit's first row may stand for a month.
     [counts] = connection.execute(f"""
         WITH steps AS (

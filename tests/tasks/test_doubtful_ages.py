@@ -132,3 +132,62 @@ def test_a_report_placed_by_serial_alone_must_name_a_like_model(store, model, is
     store.load("unit_id,model,serial", "A,T-1,1234").load(*READINGS[:2])
     store.load("report_id,unit_id,date,ata,model,serial", f"R1,N9,2025-06-30,2100,{model},1234")
     assert ("another model's reports" in warnings(store)) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_doubted"),
+    [
+        (["A,2025-04,90", "A,2025-05,2400", "A,2025-06,90"], True),
+        (["A,2025-04,2400", "A,2025-05,90", "A,2025-06,90"], True),
+        (["A,2025-06-28,3", "A,2025-06-29,2400", "A,2025-06-30,3"], True),
+        (["A,2025-04,1440", "A,2025-05,1488", "A,2025-06,1440"], False),
+        (["A,2025-06-30,2400"], False),
+    ],
+)
+def test_an_impossible_amount_flown_is_named_for_as_long_as_it_counts(one, rows, is_doubted):
+    one.load(TOTALS, "A,2025-03-31,5000")
+    for row in rows:
+        one.load("unit_id,date,cycles", row, "X,2025-01,1", "Y,2025-01,1")
+    assert ("more cycles than can be flown in the time: 1 unit (A)" in warnings(one)) == is_doubted
+
+
+def test_a_reading_between_quarterly_returns_does_not_make_them_impossible(one):
+    rows = ["A,2024-12-31,,1000", "A,2025-03-31,2400,", "A,2025-06-20,,5500", "A,2025-06-30,2400,"]
+    assert "can be flown" not in warnings(one.load("unit_id,date,cycles,total_cycles", *rows))
+
+
+COPIED = "a total of cycles over three months old, which later reports or inspections only repeat: 1 unit (A)"
+
+
+@pytest.mark.parametrize(
+    ("readings", "reports", "is_doubted"),
+    [
+        ([], {"2025-06-20": 5000}, True),
+        ([], {"2025-01-20": 5000, "2025-03-20": 5000, "2025-05-20": 5000}, True),
+        ([], {"2025-06-20": 5600}, False),
+        ([], {"2025-05-20": 5600, "2025-06-20": 5600}, False),
+        (["A,2025-05-31,5000"], {"2025-06-20": 5000}, False),
+    ],
+)
+def test_a_report_that_copies_an_old_total_does_not_pass_for_a_new_reading(
+    one, readings, reports, is_doubted
+):
+    one.load(TOTALS, "A,2024-11-30,5000", *readings)
+    one.load(REPORTS, *(crack(day, "A", day, total) for day, total in reports.items()))
+    assert (COPIED in warnings(one)) == is_doubted
+
+
+def test_an_inspection_that_copies_an_old_total_is_named_too(one):
+    one.load(TOTALS, "A,2024-11-30,5000")
+    one.load("unit_id,date,case_id,result,total_cycles", "A,2025-06-20,crack,clear,5000")
+    assert COPIED in warnings(one)
+
+
+@pytest.mark.parametrize(("old_log_ends", "is_doubted"), [("2020-12-31", True), ("2023-12-31", False)])
+def test_missing_returns_that_share_their_flying_with_an_old_gap_warn_of_the_rate(
+    one, old_log_ends, is_doubted
+):
+    old, new = returns("2020-01-01", old_log_ends), returns("2024-01-01", "2024-09-30")
+    total = 1000 + sum(int(row.split(",")[2]) for row in old[1:]) + 3 * 547
+    one.load(TOTALS, "A,2019-12-31,1000", f"A,2025-06-30,{total}").load(*old).load(*new)
+    assert ("ages and rates may be too low" in warnings(one, OWN_RATE)) == is_doubted

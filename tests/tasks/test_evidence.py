@@ -208,6 +208,31 @@ def test_covariates_come_from_the_units_attributes(store):
     assert evidence.at_risk.covariates.tolist() == [[0, 0], [1, 1], [0, 1], [0, 0]]
 
 
+@pytest.mark.parametrize("column", ["operator", "base"])
+def test_a_roster_that_moves_a_failed_unit_out_of_the_fleet_is_not_silent(fleet, column):
+    case = CASE.replace('model = "T-1"', f'{column} = "North"')
+    header = f"unit_id,model,{column},retired"
+
+    def moved_out():
+        return [warning for warning in fleet.facts(case).warnings if "took out of the fleet" in warning]
+
+    fleet.load(header, "A,T-1,North,", "B,T-1,North,", "C,T-1,North,", "D,T-1,South,")
+    fleet.load(REPORTS, crack("R1", "A"), crack("R2", "D"))
+    assert not moved_out()
+    fleet.load(header, "A,T-1,South,", "B,T-1,South,", "D,T-1,East,")
+    assert "1 matching report (R1)" in moved_out()[0]
+    fleet.load(header, "A,T-1,North,2025-06-30")
+    assert not moved_out()
+    assert fleet.evidence(case).report_ids == ("R1",)
+
+
+def test_an_undone_roster_puts_no_unit_in_the_fleets_past(fleet):
+    fleet.load("unit_id,model", "E,T-1").load("unit_id,model", "E,T-2").load(REPORTS, crack("R1", "E"))
+    assert "took out of the fleet" in " ".join(fleet.facts(CASE).warnings)
+    fleet.undo(4)
+    assert "took out of the fleet" not in " ".join(fleet.facts(CASE).warnings)
+
+
 @pytest.mark.parametrize(
     ("lines", "warning"),
     [
