@@ -35,7 +35,7 @@ def about_ages(
         stale = f"{clock} last recorded over three months ago", _LONG_PROJECTION_DAYS
         stale_remedy = "Their ages are projected: load newer utilisation."
     news_on = ages.last_news(units, today, records.quoted_totals(clock))
-    only_repeated = (today - news_on > _LONG_PROJECTION_DAYS) & (news_on < recorded_on)
+    only_repeated = recorded_on - news_on > _LONG_PROJECTION_DAYS
     impossible = records.once(f"impossible {clock}", lambda: with_impossible_flying(ages.knots, clock))
     found = (
         (
@@ -45,7 +45,7 @@ def about_ages(
         ),
         (stale[0], units[(today - recorded_on > stale[1]) & ~is_retired], stale_remedy),
         (
-            f"a total of {clock} over three months old, which later reports or inspections only repeat",
+            f"reports or inspections that repeat a total of {clock} from over three months before",
             units[only_repeated & ~is_retired],
             "Unless they stood still, their ages and rates are too low: load newer utilisation.",
         ),

@@ -156,7 +156,7 @@ def test_a_reading_between_quarterly_returns_does_not_make_them_impossible(one):
     assert "can be flown" not in warnings(one.load("unit_id,date,cycles,total_cycles", *rows))
 
 
-COPIED = "a total of cycles over three months old, which later reports or inspections only repeat: 1 unit (A)"
+COPIED = "reports or inspections that repeat a total of cycles from over three months before: 1 unit (A)"
 
 
 @pytest.mark.parametrize(
@@ -166,6 +166,7 @@ COPIED = "a total of cycles over three months old, which later reports or inspec
         ([], {"2025-01-20": 5000, "2025-03-20": 5000, "2025-05-20": 5000}, True),
         ([], {"2025-06-20": 5600}, False),
         ([], {"2025-05-20": 5600, "2025-06-20": 5600}, False),
+        ([], {"2025-01-20": 5600, "2025-02-20": 5600}, False),
         (["A,2025-05-31,5000"], {"2025-06-20": 5000}, False),
     ],
 )
