@@ -19,14 +19,7 @@ REPORT_COLUMNS = (
 # Each is in a fixed order, so that a column fetched later lines up with the others.
 UNITS = "(SELECT *, row_number() OVER (ORDER BY unit_id) - 1 AS unit FROM store.fleet ORDER BY unit_id)"
 _UNIT_NUMBERS = f"(SELECT unit_key, unit FROM store.unit_names JOIN {UNITS} USING (unit_id))"
-# What earlier rosters said of the units that have reports.
-FORMER_UNITS = f"""(
-    SELECT DISTINCT unit, {", ".join(UNIT_COLUMNS)}, attributes
-    FROM store.units JOIN {_UNIT_NUMBERS} USING (unit_key)
-    WHERE NOT is_current AND load_id IN (SELECT load_id FROM store.loads WHERE status = 'loaded')
-        AND unit IN (SELECT unit FROM store.defects JOIN {_UNIT_NUMBERS} USING (unit_key))
-    ORDER BY ALL
-)"""
+FORMER_UNITS = "former_units"
 
 
 def reports_source(as_of: date) -> str:
@@ -52,7 +45,17 @@ def units(connection: DuckDBPyConnection) -> Arrays:
 
 
 def former_units(connection: DuckDBPyConnection) -> Arrays:
-    return arrays(connection, f"SELECT unit FROM {FORMER_UNITS}")
+    """Makes `FORMER_UNITS`: what earlier rosters said of the units that have reports."""
+    # Read once, since a roster that is exported every night leaves millions of versions.
+    versions = connection.sql(f"""
+        SELECT DISTINCT unit, {", ".join(UNIT_COLUMNS)}, attributes
+        FROM store.units JOIN {_UNIT_NUMBERS} USING (unit_key)
+        WHERE NOT is_current AND load_id IN (SELECT load_id FROM store.loads WHERE status = 'loaded')
+            AND unit IN (SELECT unit FROM store.defects JOIN {_UNIT_NUMBERS} USING (unit_key))
+        ORDER BY ALL
+    """).to_arrow_table()
+    connection.register(FORMER_UNITS, versions)
+    return {"unit": versions["unit"].to_numpy()}
 
 
 def reports(connection: DuckDBPyConnection, as_of: date) -> Arrays:
