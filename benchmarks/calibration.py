@@ -110,7 +110,7 @@ def coverage(design: Design, failures: int, fleets: int) -> Coverage:
     return Coverage(len(outcomes) / fleets, *np.mean(outcomes, axis=0).tolist())
 
 
-def main(fleets: int = 1000) -> None:
+def main(fleets: int = 6000) -> None:
     print("| Fit | Failures | Had a fit | Fleet risk | Above `upper` | With a coefficient | Forecast |")
     print("| --- " * 7 + "|")
     for design in DESIGNS:
