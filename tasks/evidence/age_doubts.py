@@ -34,8 +34,11 @@ def about_ages(
     else:
         stale = f"{clock} last recorded over three months ago", _LONG_PROJECTION_DAYS
         stale_remedy = "Their ages are projected: load newer utilisation."
-    news_on = ages.last_news(units, today, records.quoted_totals(clock))
-    only_repeated = recorded_on - news_on > _LONG_PROJECTION_DAYS
+    news_on = records.once(
+        f"news {clock}",
+        lambda: ages.last_news(np.arange(len(records.unit_ids)), today, records.quoted_totals(clock)),
+    )
+    only_repeated = recorded_on - news_on[units] > _LONG_PROJECTION_DAYS
     impossible = records.once(f"impossible {clock}", lambda: with_impossible_flying(ages.knots, clock))
     found = (
         (
