@@ -3,6 +3,7 @@
 Marks carry a class, which the stylesheet colours, and the legend is HTML, so that it wraps on a phone.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -46,7 +47,7 @@ def colour(place: int) -> str:
     return f"c{place % _COLOURS}"
 
 
-class _Mark(leather.Shape):
+class _Mark(leather.Shape, ABC):
     def __init__(self, style: str, notes: Sequence[str] = ()) -> None:
         self._style, self._notes = style, notes
 
@@ -65,8 +66,8 @@ class _Mark(leather.Shape):
         self.draw(group, list(zip(across, down, strict=True)))
         return group
 
-    def draw(self, group: Element, points: list[Point]) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def draw(self, group: Element, points: list[Point]) -> None: ...
 
 
 class _Path(_Mark):
