@@ -15,7 +15,7 @@ import numpy as np
 from fleetrisk import life
 from fleetrisk.life.weibull import Floats, Weibull
 from fleetrisk.risk.hazard_coefficient import HazardCoefficient
-from tasks.assessment.uncertainty import interval
+from tasks.assess.uncertainty import interval
 
 UNITS, OLDEST, RETIREMENT, SPAN = 400, 30_000.0, 40_000.0, 8_000.0
 FAILURES = (3, 10, 50)

@@ -2,8 +2,8 @@
 
 import sys
 
-from flows.environment import prepare_prefect
-from tasks.workspace import Workspace
+from flows.hosting.environment import prepare_prefect
+from tasks.workspace.paths import Workspace
 
 if __name__ == "__main__":
     prepare_prefect(Workspace.at(sys.argv[1]))

@@ -48,9 +48,9 @@ def _bare(folder: Path) -> Callable[[], None]:
 
 def _validated(folder: Path) -> Callable[[], None]:
     # Imported here, so that the bare load's memory does not include them.
-    from tasks.intake import take_in
-    from tasks.run import running
-    from tasks.workspace import Workspace
+    from tasks.ingest.intake import take_in
+    from tasks.workspace.paths import Workspace
+    from tasks.workspace.run import running
     from warehouse.writer import connect
 
     shutil.rmtree(root := folder / "workspace", ignore_errors=True)
@@ -73,7 +73,7 @@ def _validated(folder: Path) -> Callable[[], None]:
 
 def _ages(folder: Path) -> Callable[[], None]:
     from tasks.ages.upkeep import update_ages
-    from tasks.workspace import Workspace
+    from tasks.workspace.paths import Workspace
     from warehouse.writer import connect
 
     def build() -> None:

@@ -2,7 +2,7 @@
 
 from duckdb import DuckDBPyConnection
 
-from tasks.result_rows import HISTORY_TABLES
+from tasks.results.result_rows import HISTORY_TABLES
 from warehouse.results import RUNS_OF_FORECASTS
 from warehouse.sql import rows, scalar
 

@@ -13,7 +13,7 @@ from benchmarks.long_history import add_earlier_nights
 from benchmarks.measuring import Measured, Row, fleetrisk, measure, quickest
 from benchmarks.trigger import file_to_flag
 from benchmarks.world_fleet import LAST_DAY, add_case_near_guideline, make_workspace, write_flying
-from tasks.workspace import Workspace
+from tasks.workspace.paths import Workspace
 from warehouse.writer import connect
 
 _TRIGGERS = 3

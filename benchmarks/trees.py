@@ -19,7 +19,7 @@ from functools import partial
 from pathlib import Path
 
 from fleetrisk.trees import Solver, TooLargeError
-from tasks.models import parse_model
+from tasks.ingest.models import parse_model
 
 PEER_SECONDS = 60
 REPEAT_UNDER_SECONDS = 0.5

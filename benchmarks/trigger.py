@@ -4,10 +4,10 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from tasks.catching_up import run_owed
-from tasks.inbox import fingerprint
-from tasks.workspace import Workspace
-from tasks.writing import is_being_written
+from flows.hosting.catching_up import run_owed
+from tasks.ingest.inbox import fingerprint
+from tasks.workspace.lock import is_being_written
+from tasks.workspace.paths import Workspace
 from tests.service import Process
 from warehouse.published import open_published
 from warehouse.sql import scalar

@@ -7,11 +7,13 @@ from pathlib import Path
 import duckdb
 import numpy as np
 
+from tasks.demo.new_workspaces import EXAMPLES
+
 UNITS, MODELS = 10_000, 10
 REPORTS_A_YEAR = 5_000
 LAST_DAY = date(2025, 6, 30)
 
-_SYSTEMS = Path(__file__).parent.parent / "examples" / "systems" / "cases"
+_SYSTEMS = EXAMPLES / "systems" / "cases"
 _TARAM_CASES, _ENGINE_CASES, _SYSTEM_CASES = 130, 40, 30
 
 _TARAM = """title = "Structure {n}"

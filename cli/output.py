@@ -16,7 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from cli.options import Format
-from tasks.export import defused
+from tasks.publish.export import defused
 
 # Control characters, and the marks that reorder text, could rewrite what the terminal shows.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 from cli.logs import show_logs
 from cli.output import tell
-from flows.one_run import prefect_ready
-from tasks.workspace import Workspace
+from flows.hosting.one_run import prefect_ready
+from tasks.workspace.paths import Workspace
 
 
 @contextmanager

@@ -12,21 +12,23 @@ from flows.steps import step
 from flows.summary import show_summary
 from schemas.errors import UsageError
 from tasks.ages.upkeep import update_ages
-from tasks.assessing import gather_jobs
-from tasks.cases import require_cases
-from tasks.inbox import shown_name
-from tasks.intake import take_in
-from tasks.notices.failures import failure_told
-from tasks.notices.out_of_reach import tell_of_files_out_of_reach
-from tasks.notices.staleness import tell_of_stale_data
-from tasks.recording import record_results
-from tasks.run import Run, RunSummary, date_to_assess, running
-from tasks.settling import settled_files
-from tasks.unchanged import changed_jobs
-from tasks.uncovered.ranking import rank_uncovered
+from tasks.assess.case_schema import parse_case
+from tasks.discover.ranking import rank_uncovered
+from tasks.evidence.jobs import gather_jobs
+from tasks.ingest.inbox import shown_name
+from tasks.ingest.intake import take_in
+from tasks.ingest.settled_files import settled_files
+from tasks.publish.notices.failures import notify_on_failure
+from tasks.publish.publishing import writing
+from tasks.results.notices.out_of_reach import tell_of_files_out_of_reach
+from tasks.results.notices.staleness import tell_of_stale_data
+from tasks.results.recording import record_results
+from tasks.results.unchanged import changed_jobs
 from tasks.wording import some_of
-from tasks.workspace import Workspace
-from tasks.writing import turn_at, writing
+from tasks.workspace.case_files import read_cases, require_cases
+from tasks.workspace.lock import writer_lock
+from tasks.workspace.paths import Workspace
+from tasks.workspace.run import Run, RunSummary, date_to_assess, running
 
 log = logging.getLogger("fleetrisk")
 
@@ -41,7 +43,7 @@ def assess_workspace(
 ) -> RunSummary:
     """Takes in the inbox and `files`, then assesses `cases` (by default all) as of a date (by default today)."""
     space = Workspace.at(workspace)
-    with failure_told(space), turn_at(space):
+    with notify_on_failure(space), writer_lock(space):
         # Settings and the date are read in the turn, since the wait for it may be long.
         settings = space.settings()
         day = date_to_assess(as_of, settings)
@@ -66,7 +68,7 @@ def _assess(run: Run, files: list[Path]) -> RunSummary:
     for path in files:
         step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=False)
     step("Update ages", update_ages, run.connection)
-    jobs = step("Gather evidence", gather_jobs, run)
+    jobs = step("Gather evidence", gather_jobs, run, read_cases(run.workspace, run.only_cases, parse_case))
     with assessor(run.settings) as assess:
         results = step("Refit and assess", assess, changed_jobs(run, jobs))
     step("Rank the issues that no case covers", rank_uncovered, run, jobs)

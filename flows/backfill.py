@@ -9,16 +9,17 @@ from flows.scale_out import assessor
 from flows.steps import step
 from schemas.errors import UsageError
 from tasks.ages.upkeep import update_ages
-from tasks.cases import case_ids, read_case, require_cases
-from tasks.history.backfill_dates import Every, backfill_dates
-from tasks.history.backfilling import Backfill
-from tasks.inbox import shown_name
-from tasks.intake import take_in
-from tasks.progress import Progress
-from tasks.run import RunSummary, running
-from tasks.settling import settled_files
-from tasks.workspace import Workspace
-from tasks.writing import writing
+from tasks.assess.case_schema import parse_case
+from tasks.ingest.inbox import shown_name
+from tasks.ingest.intake import take_in
+from tasks.ingest.settled_files import settled_files
+from tasks.publish.publishing import writing
+from tasks.revisit.backfill import Backfill
+from tasks.revisit.backfill_dates import Every, backfill_dates
+from tasks.workspace.case_files import read_cases, require_cases
+from tasks.workspace.paths import Workspace
+from tasks.workspace.progress import Progress
+from tasks.workspace.run import RunSummary, running
 
 log = logging.getLogger("fleetrisk")
 
@@ -36,7 +37,7 @@ def backfill(
     settings, only = space.settings(), cases or ()
     dates = backfill_dates(start, end, every, settings)
     require_cases(space, only)
-    if not (sources := [read_case(space, case_id) for case_id in dict.fromkeys(only or case_ids(space))]):
+    if not (sources := read_cases(space, only, parse_case)):
         raise UsageError("There are no case files in cases/, so there is nothing to backfill. Put one there.")
     with writing(space, step) as connection, assessor(settings) as assess:
         work, progress = Backfill(connection, sources, assess), Progress()

@@ -13,9 +13,10 @@ from typing import Any
 from fleetrisk import __version__
 from schemas.errors import InputError
 from schemas.settings import Settings
-from tasks.assessing import assess_jobs, installed_version
-from tasks.assessment.case import CaseJob, CaseResult
-from tasks.progress import Progress
+from tasks.assess.batch import assess_jobs, installed_version
+from tasks.assess.case import CaseResult
+from tasks.evidence.jobs import CaseJob
+from tasks.workspace.progress import Progress
 
 Assess = Callable[[Sequence[CaseJob]], list[CaseResult]]
 

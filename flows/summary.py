@@ -9,9 +9,9 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import flow_run
 
 from schemas.errors import InputError
-from tasks.run import RunSummary
-from tasks.summary import flag_changes, outcome, summary_markdown
-from tasks.workspace import Workspace
+from tasks.publish.summary import flag_changes, outcome, summary_markdown
+from tasks.workspace.paths import Workspace
+from tasks.workspace.run import RunSummary
 
 log = logging.getLogger("fleetrisk")
 

@@ -79,7 +79,7 @@ def space(prefect_server, tmp_path):
 @pytest.fixture(scope="session")
 def demo(prefect_server, tmp_path_factory):
     """One workspace with every kind of case and of trouble, for the tests that only read it."""
-    from tasks.starting import make_demo
+    from tasks.demo.new_workspaces import make_demo
     from tests.support import Space
 
     space = Space(make_demo(tmp_path_factory.mktemp("demo") / "workspace").root)

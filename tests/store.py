@@ -4,11 +4,11 @@ from datetime import date
 
 from schemas.settings import Settings
 from tasks.ages.upkeep import update_ages
-from tasks.cases import parse_case
+from tasks.assess.case_schema import parse_case
 from tasks.evidence.facts import gather_facts
 from tasks.evidence.mode_evidence import evidence_of
 from tasks.evidence.records import Records
-from tasks.readers import stage_file
+from tasks.ingest.readers import stage_file
 from warehouse.loads import Load, record_load
 from warehouse.records import choose_current_versions, store_staged, store_staged_problems
 from warehouse.sql import column, next_id, rows

@@ -6,10 +6,10 @@ from itertools import count
 from os import utime
 from pathlib import Path
 
+from tasks.demo.new_workspaces import EXAMPLES
 from warehouse.published import open_published
 from warehouse.sql import rows
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
 EXAMPLE_DATE = "2025-06-30"
 
 

@@ -16,7 +16,7 @@ from schemas.case import Case
 from schemas.settings import Settings
 from schemas.system_model import ModelFile
 from schemas.toml_file import Table
-from tasks.report.metrics import METRICS
+from tasks.publish.report.metrics import METRICS
 from warehouse.writer import connect
 
 

@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
 from warehouse.sql import Row, as_table, rows
-from warehouse.status import case_standings, last_run
+from warehouse.status import case_statuses, last_run
 
 MOST_UNITS = 10
 MOST_REPORTS = 25
@@ -111,7 +111,7 @@ _OF_EACH_CASE = {
 
 def case_records(connection: DuckDBPyConnection) -> list[Row]:
     """Each case's standing with its rows of every kind, the most pressing first."""
-    cases = case_standings(connection)
+    cases = case_statuses(connection)
     for kind, query in _OF_EACH_CASE.items():
         by_case = defaultdict(list)
         for row in rows(connection, query):

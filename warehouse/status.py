@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.sql import Row, rows
 
 
-def case_standings(connection: DuckDBPyConnection) -> list[Row]:
+def case_statuses(connection: DuckDBPyConnection) -> list[Row]:
     """Each case with its open flags and its figure nearest to a guideline, the most pressing first."""
     flags = defaultdict(list)
     for flag in rows(

@@ -14,9 +14,9 @@ def ack(
     """Acknowledge an open flag. It stays open, but passes --fail-on-flag until it escalates."""
     from dataclasses import asdict
 
-    from tasks.acknowledging import acknowledge
+    from tasks.revisit.acknowledge import acknowledge
     from tasks.wording import figure_name
-    from tasks.workspace import Workspace
+    from tasks.workspace.paths import Workspace
 
     # A shell in another encoding may pass bytes that are not text.
     done = acknowledge(Workspace.at(workspace), flag, note.encode(errors="replace").decode())

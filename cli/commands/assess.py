@@ -24,10 +24,10 @@ def assess(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Assess one case, with any changes, on the records already taken in. Stores nothing."""
-    from tasks.inbox import waiting_files
-    from tasks.what_if import what_if
+    from tasks.ingest.inbox import waiting_files
+    from tasks.revisit.what_if import what_if
     from tasks.wording import listed
-    from tasks.workspace import Workspace
+    from tasks.workspace.paths import Workspace
 
     space = Workspace.at(workspace)
     as_of = as_of or space.settings().today()

@@ -28,10 +28,10 @@ def backfill(
 ) -> None:
     """Assess past dates, on today's records and case files. Moves no flag."""
     from cli.running import prefect_for
-    from tasks.cases import require_cases
-    from tasks.history.backfill_dates import backfill_dates
-    from tasks.history.outdated import outdated_warnings
-    from tasks.workspace import Workspace
+    from tasks.publish.outdated import outdated_warnings
+    from tasks.revisit.backfill_dates import backfill_dates
+    from tasks.workspace.case_files import require_cases
+    from tasks.workspace.paths import Workspace
     from warehouse.published import open_published
 
     space = Workspace.at(workspace)

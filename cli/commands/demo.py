@@ -12,10 +12,11 @@ def demo(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Make a workspace with the published examples and a made-up year before them, run it and show the flags."""
+    from cli.case_status import show_status
     from cli.running import prefect_for
-    from cli.standing import show_standing
-    from tasks.history.illustrating import month_ends_before
-    from tasks.starting import DEMO_DATE, make_demo
+    from tasks.demo.illustrative_year import month_ends_before
+    from tasks.demo.new_workspaces import make_demo
+    from tasks.workspace.paths import DEMO_DATE
 
     folder = folder_to_make(folder, workspace, Path("fleetrisk-demo"))
     space = make_demo(folder)
@@ -27,7 +28,7 @@ def demo(
             earlier = month_ends_before(DEMO_DATE)
             backfill(str(space.root), earlier[0], earlier[-1])
         summary = assess_workspace(str(space.root), as_of=DEMO_DATE)
-    show_standing(space, output_format)
+    show_status(space, output_format)
     tell(f"Try: fleetrisk sql -w {folder} \"FROM current_risk WHERE level <> 'acceptable'\"")
     tell(f"And: fleetrisk explain -w {folder} fuselage-crack --since {DEMO_DATE.year}-01-01")
     tell(f"The figures as of {DEMO_DATE} are the published examples'. The year before it is illustrative.")

@@ -7,7 +7,7 @@ from cli.options import HERE, Format, FormatOption, WorkspaceOption, date_option
 from cli.output import print_rows, say, tell
 
 if TYPE_CHECKING:
-    from tasks.history.comparing import Explanation
+    from tasks.revisit.compare import Explanation
     from warehouse.sql import Row
 
 _RUNS = ("run_id", "as_of", "case_id", "previous_run_id", "previous_as_of")
@@ -29,9 +29,9 @@ def explain(
     """Say why a case's risk moved: reports, inspections, flying, the fleet or edits."""
     from dataclasses import astuple, fields
 
-    from tasks.history.comparing import explain_case
-    from tasks.history.parts import Part
-    from tasks.workspace import Workspace
+    from tasks.explain.parts import Part
+    from tasks.revisit.compare import explain_case
+    from tasks.workspace.paths import Workspace
 
     found = explain_case(Workspace.at(workspace), case, since, from_run, to_run)
     if output_format is Format.table:
@@ -45,7 +45,7 @@ def explain(
 
 
 def _show(case: str, found: "Explanation") -> None:
-    from tasks.history.parts import movement, shown
+    from tasks.explain.parts import movement, shown
 
     say(_opening(case, found), "bold")
     for parts in found.metrics:

@@ -11,7 +11,7 @@ from cli.output import print_json, print_rows, tell, warn
 from schemas.errors import UsageError
 
 if TYPE_CHECKING:
-    from tasks.life_table import FittedTable
+    from tasks.assess.life.table_fit import FittedTable
 
 _BOUNDS = 0.95
 
@@ -34,7 +34,7 @@ def fit(
     """Fit a Weibull life to a life table. Needs no workspace, and stores nothing."""
     from fleetrisk.life.solver import MAX_SHAPE, MIN_SHAPE
     from fleetrisk.life.table import OLDEST
-    from tasks.life_table import fit_file
+    from tasks.assess.life.table_fit import fit_file
 
     if shape is not None and not MIN_SHAPE <= shape <= MAX_SHAPE:
         raise UsageError(f"--shape must be from {MIN_SHAPE:g} to {MAX_SHAPE:g}, such as 4 for aluminium.")

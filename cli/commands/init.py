@@ -4,7 +4,7 @@ from cli.output import say
 
 def init(folder: NewWorkspaceArgument = None, workspace: NewWorkspaceOption = None) -> None:
     """Make an empty workspace, with a commented case and templates for the records."""
-    from tasks.starting import make_empty
+    from tasks.demo.new_workspaces import make_empty
 
     folder = folder_to_make(folder, workspace)
     for path in make_empty(folder):

@@ -12,9 +12,9 @@ def notify(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Try the receivers of notices."""
-    from tasks.notices.composing import signed
-    from tasks.notices.receivers import VARIABLE, receivers_of
-    from tasks.workspace import Workspace
+    from tasks.publish.notices.receivers import VARIABLE, receivers_of
+    from tasks.results.notices.composing import signed
+    from tasks.workspace.paths import Workspace
     from warehouse.notices import Notice
 
     if not test:

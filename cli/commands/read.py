@@ -27,8 +27,8 @@ def read(
 
     import duckdb
 
-    from tasks.readers import stage_file
-    from tasks.workspace import Workspace
+    from tasks.ingest.readers import stage_file
+    from tasks.workspace.paths import Workspace
 
     if not workspace.is_dir():
         raise typer.BadParameter(f"{workspace} is not a folder.", param_hint="--workspace")

@@ -17,9 +17,9 @@ def replay(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Work a run out again from what was known then. Exits with 1 if anything differs."""
-    from tasks.history.replaying import replay_run
+    from tasks.revisit.replay import replay_run
     from tasks.wording import counted
-    from tasks.workspace import Workspace
+    from tasks.workspace.paths import Workspace
 
     found = replay_run(Workspace.at(workspace), run_id)
     version, rows = found.run["version"], [astuple(each) for each in found.differences]

@@ -22,16 +22,16 @@ def run(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Take in new records, refit, assess every case and move its flags."""
+    from cli.case_status import show_status
     from cli.running import prefect_for
-    from cli.standing import show_standing
-    from tasks.cases import require_cases
-    from tasks.notices.failures import failure_told
-    from tasks.run import date_to_assess
-    from tasks.workspace import Workspace
+    from tasks.publish.notices.failures import notify_on_failure
+    from tasks.workspace.case_files import require_cases
+    from tasks.workspace.paths import Workspace
+    from tasks.workspace.run import date_to_assess
 
     space = Workspace.at(workspace)
     # Wrong usage is refused before the wait for Prefect.
-    with failure_told(space):
+    with notify_on_failure(space):
         date_to_assess(as_of, space.settings())
     require_cases(space, case or ())
     with prefect_for(space):
@@ -40,7 +40,7 @@ def run(
         summary = assess_workspace(
             str(space.root), [str(file.resolve()) for file in files or ()], as_of, case
         )
-    standing = show_standing(space, output_format, case or ())
+    standing = show_status(space, output_format, case or ())
     if not summary.is_whole:
         raise typer.Exit(1)
     if fail_on_flag and standing.has_unacknowledged_flag:

@@ -14,8 +14,8 @@ def serve(
 ) -> None:
     """Run every night and on each new file, with Prefect's UI on this machine, until stopped."""
     from cli.logs import show_logs, show_times
-    from flows.serving import serve_workspace
-    from tasks.workspace import Workspace
+    from flows.hosting.serve_startup import serve_workspace
+    from tasks.workspace.paths import Workspace
 
     show_times()
     serve_workspace(Workspace.at(workspace), port, after_import=show_logs)

@@ -20,9 +20,9 @@ def sql(
     """Query the published copy of the warehouse, read-only."""
     import duckdb
 
-    from tasks.export import export
+    from tasks.publish.export import export
     from tasks.wording import counted
-    from tasks.workspace import Workspace
+    from tasks.workspace.paths import Workspace
     from warehouse.published import open_published, run_query
 
     with open_published(Workspace.at(workspace).published) as connection:

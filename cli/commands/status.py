@@ -9,10 +9,10 @@ def status(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Show each case's level, its open flags and what to distrust."""
-    from cli.standing import show_standing
-    from tasks.workspace import Workspace
+    from cli.case_status import show_status
+    from tasks.workspace.paths import Workspace
 
-    standing = show_standing(Workspace.at(workspace), output_format)
+    standing = show_status(Workspace.at(workspace), output_format)
     # A script that gates on flags must not take a case whose risk is not known for a safe one.
     if fail_on_flag and standing.has_error:
         raise typer.Exit(1)

@@ -37,8 +37,9 @@ def tree(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Solve a fault tree or bow-tie. Needs no workspace, and stores nothing."""
-    from tasks.assessment.system_summary import Question, summarise
-    from tasks.models import parse_model, read_model_text
+    from tasks.assess.system.summary import Question, summarise
+    from tasks.ingest.models import parse_model
+    from tasks.workspace.case_files import read_model_text
 
     if time is not None and not 0 <= time < math.inf:
         raise UsageError(f"--time is {time:g}. Give the mission's hours: 0 or more.")

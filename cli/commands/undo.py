@@ -12,9 +12,9 @@ def undo(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Withdraw a file that was loaded by mistake. The versions that it replaced count again."""
-    from tasks.history.undoing import undo_load
+    from tasks.revisit.undo import undo_load
     from tasks.wording import counted
-    from tasks.workspace import Workspace
+    from tasks.workspace.paths import Workspace
 
     space = Workspace.at(workspace)
     undone = undo_load(space, load_id)

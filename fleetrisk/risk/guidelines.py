@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import inf
 
 LEVELS = ("acceptable", "action", "urgent", "emergency")
 """From the best to the worst."""
@@ -74,3 +75,10 @@ class Guidelines:
         if metric not in STEPS:
             return None
         return worst(level for key, level in STEPS[metric].items() if exceeds(value, getattr(self, key)))
+
+
+def times_guideline(metric: str, value: float, guideline: float) -> float:
+    """Above 1 where the value is on the wrong side of its guideline."""
+    if metric == "safety_index":
+        value, guideline = 1 - value, 1 - guideline
+    return value / guideline if guideline else inf if value > 0 else 0.0

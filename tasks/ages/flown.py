@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tasks.ages.stamps import MILLIONTHS, Integers, day_of, month_of, starts
-
-# Short-hop helicopters make the most landings.
-MOST_IN_A_DAY = {"hours": 24, "cycles": 48}
+from schemas.flying import MOST_IN_A_DAY
+from tasks.ages.unit_days import MILLIONTHS, Integers, day_of, month_of, starts
 
 # Weekly returns can be as small as a day's, but there are never this many in a month.
 _DAILY_RETURNS = 8

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tasks.ages.knots import Knots
-from tasks.ages.stamps import ROUNDING, Integers, starts, unit_of
-from tasks.evidence.model import Floats
+from fleetrisk.life.weibull import Floats
+from tasks.ages.age_series import AgeSeries
+from tasks.ages.unit_days import ROUNDING, Integers, starts, unit_of
 
 
-def in_hindsight(knots: Knots) -> Knots:
+def in_hindsight(knots: AgeSeries) -> AgeSeries:
     """Spreads such flying over the time since the reading before, first where the least is logged."""
     days, logged = np.diff(knots.stamps), np.diff(knots.logged)
     was_read = (np.diff(unit_of(knots.stamps)) == 0) & ~np.isnan(knots.reading[:-1])

@@ -4,16 +4,16 @@ from datetime import date
 
 import numpy as np
 
-from tasks.ages.flown import MOST_IN_A_DAY
-from tasks.ages.knots import Knots
-from tasks.ages.stamps import ROUNDING, Integers, day_number, day_of, last_up_to, stamp, starts, unit_of
+from schemas.flying import MOST_IN_A_DAY
+from tasks.ages.age_series import AgeSeries
+from tasks.ages.unit_days import ROUNDING, Integers, day_number, day_of, last_up_to, stamp, starts, unit_of
 
 # Longer than any month, so that a missing monthly return shows.
 _GAP_DAYS = 45
 _LONGEST_MONTH_DAYS = 31
 
 
-def with_gaps(knots: Knots, rate_window_days: int) -> Integers:
+def with_gaps(knots: AgeSeries, rate_window_days: int) -> Integers:
     """The units with a gap in their amounts flown that hides some of their age, or of their rate."""
     stamps = knots.stamps
     before = np.flatnonzero((np.diff(unit_of(stamps)) == 0) & (np.diff(stamps) > _GAP_DAYS))
@@ -31,7 +31,7 @@ def with_gaps(knots: Knots, rate_window_days: int) -> Integers:
     return np.unique(unit_of(after)[is_open | hides_rate])
 
 
-def with_impossible_flying(knots: Knots, clock: str) -> Integers:
+def with_impossible_flying(knots: AgeSeries, clock: str) -> Integers:
     """The units with more logged than can be flown since their last amount. Any amount may be a month's."""
     amounts = np.flatnonzero(starts(unit_of(knots.stamps)) | (np.diff(knots.logged, prepend=0) > 0))
     stamps, logged = knots.stamps[amounts], knots.logged[amounts]
@@ -40,7 +40,7 @@ def with_impossible_flying(knots: Knots, clock: str) -> Integers:
     return np.unique(units[1:][(np.diff(units) == 0) & (np.diff(logged) > most)])
 
 
-def last_news(knots: Knots, units: Integers, today: int, quoted: Integers) -> Integers:
+def last_news(knots: AgeSeries, units: Integers, today: int, quoted: Integers) -> Integers:
     """The index of each unit's last knot, or −1, passing over `quoted` totals that repeat the age before."""
     at = last_up_to(knots.stamps, quoted)
     at = at[(at > 0) & (knots.stamps[at] == quoted)]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tasks.ages.flown import MOST_IN_A_DAY
-from tasks.ages.stamps import MILLIONTHS, ROUNDING, Integers, dates_of, day_of, starts, unit_of
+from schemas.flying import MOST_IN_A_DAY
+from tasks.ages.unit_days import MILLIONTHS, ROUNDING, Integers, dates_of, day_of, starts, unit_of
 
 # Several times the oldest airframe's hours or cycles.
 _MOST_IN_A_LIFE = 500_000 * MILLIONTHS

@@ -9,10 +9,11 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
-from tasks.ages.flown import MOST_IN_A_DAY, Flown, flown_by_day
-from tasks.ages.knots import Knots, Trace, trace
+from schemas.flying import MOST_IN_A_DAY
+from tasks.ages.age_series import AgeSeries, Trace, trace
+from tasks.ages.flown import Flown, flown_by_day
 from tasks.ages.readings import distinct_readings
-from tasks.ages.stamps import Integers, day_number, day_of, in_millionths, stamp, unit_of
+from tasks.ages.unit_days import Integers, day_number, day_of, in_millionths, stamp, unit_of
 from warehouse import ages as store
 
 CLOCKS = tuple(MOST_IN_A_DAY)
@@ -32,7 +33,7 @@ class Traced:
     def covers(self, stamps: Integers) -> NDArray[np.bool_]:
         return np.isin(unit_of(stamps), self.units) & (day_of(stamps) >= day_number(self.since))
 
-    def worth_storing(self, clock: str, events: Integers) -> Knots:
+    def worth_storing(self, clock: str, events: Integers) -> AgeSeries:
         # The earlier knots that the trace began from show whether the first new one follows a gap.
         knots = self.clocks[clock].knots.thinned(events)
         return knots[day_of(knots.stamps) >= day_number(self.since)]
@@ -93,13 +94,13 @@ def _trace_chosen(connection: DuckDBPyConnection, since: date, until: date) -> d
             reading_rows["failed"][given],
         ]
         if since > date.min:
-            earlier = Knots.from_stored(store.stored_ages(connection, clock, last_before=since))
+            earlier = AgeSeries.from_stored(store.stored_ages(connection, clock, last_before=since))
             flown, readings = _continuing(earlier, flown, readings)
         traces[clock] = trace(flown, distinct_readings(*readings), clock)
     return traces
 
 
-def _continuing(earlier: Knots, flown: Flown, readings: list[Any]) -> tuple[Flown, list[Any]]:
+def _continuing(earlier: AgeSeries, flown: Flown, readings: list[Any]) -> tuple[Flown, list[Any]]:
     """Stands each unit's history in for itself: its last reading, and all flown before and since."""
     flown_since = in_millionths(earlier.age) - in_millionths(np.nan_to_num(earlier.reading))
     was_read = ~np.isnan(earlier.reading)

@@ -8,8 +8,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
-from tasks.ages.stamps import Integers, dates_of, day_of, stamp, unit_of
 from tasks.ages.tracing import Traced, trace_units
+from tasks.ages.unit_days import Integers, dates_of, day_of, stamp, unit_of
 from warehouse import ages as store
 from warehouse.fleet import resolve_units
 from warehouse.sql import column, insert_columns, scalar, transaction

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from fleetrisk.life.weibull import Floats
 from schemas.case import Fleet
-from tasks.ages.flown import MOST_IN_A_DAY
+from schemas.flying import MOST_IN_A_DAY
 from tasks.ages.oddities import with_impossible_flying
-from tasks.ages.stamps import Integers, unit_of
-from tasks.evidence.model import Floats
+from tasks.ages.unit_days import Integers, unit_of
 from tasks.evidence.records import Records
 from tasks.evidence.tables import Mask
 from tasks.wording import listed

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from fleetrisk.life.weibull import Floats
 from schemas.errors import InputError
 from tasks.evidence.facts import COVARIATE
-from tasks.evidence.model import Floats
-from tasks.indicators import indicators
+from tasks.ingest.indicators import indicators
 from tasks.wording import some_of
 from warehouse.ages import Arrays
 

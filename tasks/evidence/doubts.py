@@ -5,7 +5,7 @@ import numpy as np
 from schemas.case import Case, Fleet
 from schemas.ids import key_of
 from schemas.mode import Filter
-from tasks.ages.stamps import Integers
+from tasks.ages.unit_days import Integers
 from tasks.evidence.events import match_of
 from tasks.evidence.filters import column_key, matcher
 from tasks.evidence.records import QuarantinedRow, Records

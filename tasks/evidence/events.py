@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from fleetrisk.life.weibull import Floats
 from schemas.case import Case, Fleet
 from schemas.errors import InputError, nearest
 from schemas.ids import key_of
 from schemas.mode import Filter, Mode
-from tasks.ages.stamps import Integers, day_number, stamp
+from tasks.ages.unit_days import Integers, day_number, stamp
 from tasks.evidence.filters import column_key
-from tasks.evidence.model import Floats
 from tasks.evidence.records import Records
 from tasks.evidence.tables import stacked
 from tasks.wording import listed

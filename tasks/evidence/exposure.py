@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from fleetrisk.life.weibull import Floats
 from schemas.errors import InputError
 from schemas.mode import Growth
-from tasks.evidence.model import Exposure, Floats
+from tasks.evidence.model import Exposure
 from tasks.evidence.spells import FIRST_FLIGHT
 
 _MOST_ROWS = 5_000_000

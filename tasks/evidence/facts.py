@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 from datetime import date
+from hashlib import sha256
 
 import numpy as np
 
+from fleetrisk.life.weibull import Floats
 from fleetrisk.risk import DAYS_PER_MONTH
 from schemas.case import Case, Fleet, Usage
 from schemas.errors import InputError, nearest
-from tasks.ages.stamps import Integers, day_number
+from tasks.ages.unit_days import Integers, day_number
+from tasks.caveats import Caveat
 from tasks.evidence import age_doubts, doubts
 from tasks.evidence.events import events_of
-from tasks.evidence.model import Floats
 from tasks.evidence.records import Records
 from tasks.evidence.usage import or_median, usage_of
 from warehouse.ages import Arrays
@@ -32,6 +34,30 @@ class CaseFacts:
     """`mode`, `unit_id`, `day`, `kind` (report, found, clear, renewed, terminated), `age`, `report_id`,
     `hazard_level`."""
     warnings: tuple[str, ...]
+    caveats: tuple[Caveat, ...] = ()
+
+    @property
+    def has_rates(self) -> bool:
+        return not np.isnan(self.units["per_month"]).any()
+
+    @property
+    def has_clear_inspections(self) -> bool:
+        return bool((self.events["kind"] == "clear").any())
+
+    @property
+    def flying_unit_ids(self) -> list[str]:
+        return list(self.units["unit_id"][~self.units["retired"]].tolist())
+
+    @property
+    def report_ids(self) -> list[str]:
+        return list(filter(None, self.events["report_id"]))
+
+    def digest(self) -> bytes:
+        """Differs if any of the facts do, the date apart."""
+        digest = sha256(repr((self.warnings, self.caveats)).encode())
+        for values in (*self.units.values(), *self.events.values()):
+            digest.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
+        return digest.digest()
 
 
 def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None:

@@ -5,13 +5,14 @@ from math import ceil, isnan
 
 import numpy as np
 
+from fleetrisk.life.weibull import Floats
 from schemas.case import Case, Fleet
 from schemas.errors import InputError
 from schemas.mode import Mode
 from tasks.evidence.covariates import covariate_columns
 from tasks.evidence.exposure import life_table
 from tasks.evidence.facts import CaseFacts
-from tasks.evidence.model import Floats, ModeEvidence, UnitsAtRisk
+from tasks.evidence.model import ModeEvidence, UnitsAtRisk
 from tasks.evidence.spells import KINDS_IN_ORDER, History, Spell, follow
 from tasks.evidence.tables import places_in, taken
 from tasks.wording import listed

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from fleetrisk.life.weibull import Floats
+from tasks.caveats import Caveat
 
 
 @dataclass(frozen=True)
@@ -61,3 +62,4 @@ class ModeEvidence:
     terminated_on: NDArray[np.datetime64]
     """The dates on which `terminated` actions took units out."""
     warnings: tuple[str, ...]
+    caveats: tuple[Caveat, ...] = ()

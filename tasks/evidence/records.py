@@ -11,8 +11,8 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from schemas.mode import Filter
-from tasks.ages.book import AgeBook
-from tasks.ages.stamps import Integers, day_number, stamp
+from tasks.ages.fleet_ages import FleetAges
+from tasks.ages.unit_days import Integers, day_number, stamp
 from tasks.evidence.filters import Columns, column_key
 from tasks.evidence.tables import taken
 from warehouse import evidence as store
@@ -57,8 +57,8 @@ class Records:
         return self._worked_out[key]
 
     @cached_property
-    def ages(self) -> AgeBook:
-        return AgeBook(self._connection, self.unit_ids, self.as_of)
+    def ages(self) -> FleetAges:
+        return FleetAges(self._connection, self.unit_ids, self.as_of)
 
     @cached_property
     def placed_by_serial(self) -> list[tuple[int, str, str]]:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fleetrisk.life.weibull import Floats
 from schemas.case import Clock, Usage
-from tasks.ages.book import RATE_WINDOW_DAYS
-from tasks.ages.stamps import Integers
-from tasks.evidence.model import Floats
+from tasks.ages.fleet_ages import RATE_WINDOW_DAYS
+from tasks.ages.unit_days import Integers
 from tasks.evidence.records import Records
 
 

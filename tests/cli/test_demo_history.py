@@ -1,7 +1,8 @@
 from pytest import approx
 
-from tests.support import EXAMPLE_DATE, EXAMPLES, Space
-from tests.tasks.history.cracks import QuickSpace
+from tasks.demo.new_workspaces import EXAMPLES
+from tests.cracks import QuickSpace
+from tests.support import EXAMPLE_DATE, Space
 
 FIGURES = "SELECT * EXCLUDE (run_id, as_of) FROM current_risk WHERE case_id = ? ORDER BY mode, plan, metric"
 

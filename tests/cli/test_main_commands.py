@@ -7,7 +7,7 @@ from io import StringIO
 import pytest
 
 from schemas.errors import UsageError
-from tasks.what_if import apply_change
+from tasks.revisit.what_if import apply_change
 from tests.fleet import CASE, READINGS, REPORTS, ROSTER, crack
 from tests.support import Space
 

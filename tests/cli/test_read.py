@@ -1,6 +1,6 @@
 import json
 
-from tests.tasks.readers.samples import workbook
+from tests.tasks.ingest.readers.samples import workbook
 
 
 def test_read_prints_records_as_understood_and_problems_apart(command, tmp_path):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tasks.history.undoing import undo_load
-from tasks.workspace import Workspace
+from tasks.revisit.undo import undo_load
+from tasks.workspace.paths import Workspace
 from tests.fleet import CASE, small_fleet
 
 SAFE_CASE = CASE.replace("0.001", "1e-6")

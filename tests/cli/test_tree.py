@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from cli.main import app
-from tests.support import EXAMPLES
+from tasks.demo.new_workspaces import EXAMPLES
 
 MODELS = EXAMPLES / "systems" / "cases" / "models"
 

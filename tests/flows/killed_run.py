@@ -6,8 +6,8 @@ import sys
 from importlib import import_module
 
 from cli.main import main
-from flows.environment import prepare_prefect
-from tasks.workspace import Workspace
+from flows.hosting.environment import prepare_prefect
+from tasks.workspace.paths import Workspace
 
 if __name__ == "__main__":
     module, name = sys.argv.pop(1), sys.argv.pop(1)

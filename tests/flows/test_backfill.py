@@ -5,8 +5,8 @@ from pytest import approx
 
 from schemas.errors import UsageError
 from schemas.settings import Settings
-from tasks.history.backfill_dates import backfill_dates
-from tests.tasks.history.cracks import (
+from tasks.revisit.backfill_dates import backfill_dates
+from tests.cracks import (
     AGES,
     REPORTS,
     QuickSpace,

@@ -11,9 +11,10 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from tasks.catching_up import currency_warnings
-from tasks.workspace import Workspace
-from tasks.writing import turn_at, was_left_unfinished, writing
+from tasks.publish.currency import currency_warnings
+from tasks.publish.publishing import writing
+from tasks.workspace.lock import was_left_unfinished, writer_lock
+from tasks.workspace.paths import Workspace
 from tests.pumps import report, today, with_pumps
 from tests.receiver import Receiver
 from tests.service import PATIENCE_SECONDS, Process, eventually, is_alive
@@ -24,14 +25,14 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL a
 
 # The function that is never entered, and whether the run's results are committed by then.
 BOUNDARIES = {
-    "during the load": ("tasks.intake", "store_staged_problems", False),
-    "before the archive": ("tasks.inbox", "archive", False),
-    "after the commit, before the file leaves the inbox": ("tasks.intake", "_leave_inbox", False),
-    "during the assessment": ("tasks.assessing", "assess", False),
-    "with the flags moved but not committed": ("tasks.recording", "finish_run", False),
+    "during the load": ("tasks.ingest.intake", "store_staged_problems", False),
+    "before the archive": ("tasks.ingest.inbox", "archive", False),
+    "after the commit, before the file leaves the inbox": ("tasks.ingest.intake", "_leave_inbox", False),
+    "during the assessment": ("tasks.assess.batch", "assess", False),
+    "with the flags moved but not committed": ("tasks.results.recording", "finish_run", False),
     "during publishing": ("warehouse.published", "_replace", True),
-    "before the notice": ("tasks.writing", "deliver", True),
-    "after the notice, before it is marked": ("tasks.notices.delivery", "record_delivery", True),
+    "before the notice": ("tasks.publish.publishing", "deliver", True),
+    "after the notice, before it is marked": ("tasks.publish.notices.delivery", "record_delivery", True),
 }
 STATE = (
     "SELECT * EXCLUDE (load_id) FROM defects ORDER BY ALL",
@@ -95,7 +96,7 @@ def test_a_killed_run_loses_nothing(space, prefect_server, receiver, undisturbed
 def test_a_killed_run_takes_its_prefect_server_with_it(tmp_path):
     space = with_pumps(Space(tmp_path))
     with Process("run", cwd=space.root) as run:
-        (server,) = run.until(lambda: run.children("flows.server_process"))
+        (server,) = run.until(lambda: run.children("flows.hosting.prefect_server_process"))
         run.until(server.net_connections)
         run.popen.kill()
     eventually(lambda: not is_alive(server))
@@ -109,7 +110,7 @@ def test_two_runs_beside_an_open_reader_both_finish(space, prefect_server):
         duckdb.connect(space.root / "warehouse.duckdb", read_only=True) as reader,
         ExitStack() as turn,
     ):
-        turn.enter_context(turn_at(Workspace(space.root)))
+        turn.enter_context(writer_lock(Workspace(space.root)))
         with Process("run", **options) as one, Process("run", **options) as other:
             for run in (one, other):
                 run.until_said("waiting for it to end")

@@ -3,7 +3,8 @@
 import pytest
 from pytest import approx
 
-from tests.support import EXAMPLES, Space
+from tasks.demo.new_workspaces import EXAMPLES
+from tests.support import Space
 
 FUSELAGE_PLAN = "inspect and repair within 24 months"
 GENERATOR_ROWS = [

@@ -5,8 +5,8 @@ import tarfile
 
 import pytest
 
-from tasks.workspace import Workspace
-from tasks.writing import writing
+from tasks.publish.publishing import writing
+from tasks.workspace.paths import Workspace
 from tests.fleet import AGES, REPORTS, crack, failures_to_retirement, weibayes_scale
 from tests.formats.write import FOLDER, contents
 from warehouse.schema import migrations

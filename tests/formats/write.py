@@ -9,9 +9,10 @@ import tarfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tasks.acknowledging import acknowledge
-from tasks.history.undoing import undo_load
-from tasks.workspace import Workspace
+from tasks.demo.new_workspaces import EXAMPLES
+from tasks.revisit.acknowledge import acknowledge
+from tasks.revisit.undo import undo_load
+from tasks.workspace.paths import Workspace
 from tests.fleet import CASE, REPORTS, crack, small_fleet
 from tests.support import Space
 from warehouse.schema import migrations
@@ -42,9 +43,7 @@ def contents(space):
 def live_a_little(space):
     """Every kind of record and case, a corrected report, trouble in the data, an undo and an acknowledgement."""
     small_fleet(space, CASE.replace("0.001", "0.5") + PLANS).case("pump", ENGINES)
-    shutil.copytree(
-        FOLDER.parents[1] / "examples" / "systems" / "cases", space.root / "cases", dirs_exist_ok=True
-    )
+    shutil.copytree(EXAMPLES / "systems" / "cases", space.root / "cases", dirs_exist_ok=True)
     space.drop("reports.csv", REPORTS, crack("R1", "C"), crack("R2", "Z"), crack("R3", "A", "never"))
     space.drop("seen.csv", "unit_id,date,case_id,result", "A,2025-06-30,crack,clear")
     space.drop("done.csv", "unit_id,date,case_id,action", "B,2025-06-30,crack,terminated").run()

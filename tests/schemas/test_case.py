@@ -3,7 +3,7 @@ import pytest
 from schemas.errors import InputError
 from schemas.settings import read_settings
 from schemas.toml_file import read_text
-from tasks.cases import parse_case
+from tasks.assess.case_schema import parse_case
 from tests.fleet import CASE
 
 

@@ -1,0 +1,1 @@
+"""Prefect's server, the deployments, watching for files and catching up."""

@@ -1,0 +1,35 @@
+"""Prefect for a command that runs a flow once."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from flows.hosting.environment import prepare_prefect, use_server, users_server
+from flows.hosting.prefect_server import Server, served_port
+from tasks.publish.notices.failures import notify_on_failure
+from tasks.workspace.lock import writer_lock
+from tasks.workspace.paths import Workspace
+
+
+@contextmanager
+def prefect_ready(workspace: Workspace) -> Iterator[None]:
+    """Uses the user's server, else that of a running `serve`, else one that lasts for this run."""
+    # The turn comes first, since two servers cannot share Prefect's database.
+    with notify_on_failure(workspace), writer_lock(workspace), ExitStack() as stack:
+        prepare_prefect(workspace)
+        server = None
+        if not users_server():
+            if not (port := served_port(workspace)):
+                server = Server(workspace, 0, is_lasting=False)
+                stack.callback(server.stop)
+                port = server.port
+            use_server(port)
+        # These imports take seconds, and the server starts meanwhile.
+        import flows.assess_workspace  # noqa: F401
+        from flows.hosting.prefect_api import api_errors_explained, flush_history, require_server
+
+        if server:
+            server.wait_until_ready()
+        stack.callback(flush_history)
+        with api_errors_explained():
+            require_server()
+            yield

@@ -1,0 +1,98 @@
+"""Starting and stopping all that `serve` runs."""
+
+import logging
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime
+from threading import Event
+
+from flows.hosting.environment import LOOPBACK, prepare_prefect, use_server, users_server
+from flows.hosting.prefect_server import Server, announce, sole_service
+from flows.hosting.worker import Worker
+from schemas.errors import InputError
+from tasks.publish.notices.delivery import receivers_out_of_sight, remember_variable
+from tasks.publish.notices.receivers import VARIABLE, receivers_of
+from tasks.workspace.lock import writer_lock
+from tasks.workspace.paths import Workspace
+from tasks.workspace.schedule import next_run_due
+
+log = logging.getLogger("fleetrisk")
+
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+
+
+def serve_workspace(workspace: Workspace, port: int, after_import: Callable[[], None]) -> None:
+    """Returns when stopped. Importing Prefect replaces the log's handlers: restore them in `after_import`."""
+    _on_stop_signal(signal.default_int_handler)
+    with suppress(KeyboardInterrupt), _started(workspace, port, after_import) as run_until:
+        stop = Event()
+        _on_stop_signal(lambda *_: stop.set())
+        run_until(stop)
+
+
+def _on_stop_signal(handler: Callable[..., object]) -> None:
+    for number in _STOP_SIGNALS:
+        signal.signal(number, handler)
+
+
+@contextmanager
+def _started(
+    workspace: Workspace, port: int, after_import: Callable[[], None]
+) -> Iterator[Callable[[Event], None]]:
+    settings = workspace.settings()
+    due = next_run_due(settings, datetime.now(UTC))
+    prepare_prefect(workspace)
+    _check_receivers(workspace)
+    # A link to a share that is gone is for the runs to tell of.
+    with suppress(FileExistsError):
+        workspace.inbox.mkdir()
+    with sole_service(workspace), ExitStack() as stack:
+        # A run by hand may have a server of its own on Prefect's database.
+        with writer_lock(workspace):
+            server = None if users_server() else Server(workspace, port, is_lasting=True)
+            if server:
+                stack.callback(server.stop)
+                use_server(server.port)
+                log.info("Starting Prefect's server…")
+            worker = Worker(workspace)
+            stack.callback(worker.stop)
+
+            from prefect import get_client
+
+            from flows.hosting.deployments import Deployments
+            from flows.hosting.prefect_api import api_errors_explained
+            from flows.hosting.serve_loop import Service
+
+            after_import()
+            if server:
+                server.wait_until_ready()
+                announce(workspace, server)
+            with api_errors_explained():
+                client = stack.enter_context(get_client(sync_client=True))
+                client.hello()
+                deployments = Deployments(client, workspace, is_shared=not server)
+                deployments.apply(settings)
+                deployments.close_unfinished_runs()
+        service = Service(workspace, settings, deployments, server, worker)
+        where = (
+            f"Prefect's UI is at http://{LOOPBACK}:{server.port}"
+            if server
+            else f"Its deployments on your Prefect server are nightly{deployments.suffix} and inbox{deployments.suffix}"
+        )
+        log.info("Serving %s. %s", workspace.root, where)
+        log.info("The next scheduled run is at %s. Ctrl-C stops.", f"{due:%Y-%m-%d %H:%M %Z}")
+        yield service.run_until
+
+
+def _check_receivers(workspace: Workspace) -> None:
+    receivers = receivers_of(workspace)
+    if faults := [receiver.fault for receiver in receivers if receiver.fault]:
+        raise InputError("\n".join(faults))
+    remember_variable(workspace)
+    if doubt := receivers_out_of_sight(workspace):
+        log.warning("%s", doubt)
+    elif not receivers:
+        log.warning(
+            "Nobody will be told of flags or failures. Set %s, or notify in fleetrisk.toml.", VARIABLE
+        )

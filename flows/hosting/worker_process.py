@@ -1,0 +1,70 @@
+"""The process in which `serve` makes its runs. It imports everything before the first file comes."""
+
+import gc
+import logging
+import os
+import sys
+from contextlib import suppress
+from importlib import import_module
+from queue import SimpleQueue
+from uuid import UUID
+
+from flows.hosting.child_process import Parent
+
+# A run imports these only when it needs them, and each takes up to a second.
+_IMPORTED_LATE = ("tasks.ingest.readers.staging", "tasks.publish.report.pages", "apprise")
+
+
+class _ToParent(logging.Handler):
+    def __init__(self, parent: Parent) -> None:
+        super().__init__()
+        self._parent = parent
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._parent.send({"level": record.levelno, "message": record.getMessage()})
+
+
+def main(workspace: str) -> None:
+    flow_run_ids: SimpleQueue[str] = SimpleQueue()
+    # To end in the middle of a run is safe: it is what every kill does.
+    parent = Parent(flow_run_ids.put, lambda: os._exit(0))
+    import_module("flows.assess_workspace")
+    for module in _IMPORTED_LATE:
+        # The step that needs it reports the fault.
+        with suppress(Exception):
+            import_module(module)
+    log = logging.getLogger("fleetrisk")
+    log.setLevel(logging.INFO)
+    log.addHandler(_ToParent(parent))
+    log.propagate = False
+    gc.freeze()
+    parent.send({"error": None})
+    while True:
+        parent.send({"error": _run(workspace, UUID(flow_run_ids.get()))})
+        gc.collect()
+
+
+def _run(workspace: str, flow_run_id: UUID) -> str | None:
+    """Returns why it failed, if it did."""
+    from prefect import get_client
+    from prefect.exceptions import Abort
+    from prefect.flow_engine import run_flow
+
+    from flows.assess_workspace import assess_workspace
+    from flows.hosting.prefect_api import api_errors_explained
+    from tasks.workspace.run import reason_of
+
+    try:
+        with api_errors_explained():
+            with get_client(sync_client=True) as client:
+                flow_run = client.read_flow_run(flow_run_id)
+            # Whoever can reach the API may start a run, but only of this workspace.
+            flow_run.parameters["workspace"] = workspace
+            run_flow(assess_workspace, flow_run)
+    except (Exception, Abort) as error:
+        return reason_of(error)
+    return None
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

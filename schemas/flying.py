@@ -1,0 +1,4 @@
+"""What an aircraft can fly. Free of pandas, so that quick commands can import it."""
+
+# Short-hop helicopters make the most landings.
+MOST_IN_A_DAY = {"hours": 24, "cycles": 48}

@@ -1,0 +1,65 @@
+"""A case's whole assessment. One that fails is `error`, and never stops the others."""
+
+import logging
+from dataclasses import dataclass, field
+from math import isnan
+
+from schemas.errors import InputError
+from tasks.assess import sensitivity
+from tasks.assess.evaluate import evaluate, level_of
+from tasks.assess.look_ahead import look_ahead
+from tasks.assess.results import Findings
+from tasks.evidence.jobs import CaseJob
+from tasks.evidence.mode_evidence import evidence_of
+from tasks.workspace.case_files import CaseSource
+
+log = logging.getLogger("fleetrisk")
+
+ERROR = "error"
+
+
+@dataclass(frozen=True)
+class CaseResult:
+    source: CaseSource
+    level: str
+    findings: Findings
+    reports: frozenset[tuple[str, str]] = field(default_factory=frozenset)
+    """The mode and id of each report that counts."""
+    error: str | None = None
+
+
+def assess(job: CaseJob) -> CaseResult:
+    try:
+        return failed(job.source, job.source.error) if job.source.error else _assess(job)
+    except InputError as error:
+        source = job.source.failing(error.in_file(job.source.file))
+        return failed(source, str(source.error))
+    except Exception as error:
+        log.debug("%s failed", job.source.file, exc_info=True)
+        fault = (
+            f"fleetrisk failed on this case ({error!r}). Check it for extreme values, and report the fault."
+        )
+        return failed(job.source, f"{job.source.file}: {fault}")
+
+
+def failed(source: CaseSource, error: str) -> CaseResult:
+    return CaseResult(source, ERROR, Findings(warnings=[error]), error=error)
+
+
+def _assess(job: CaseJob) -> CaseResult:
+    case, models, facts = job.source.case, job.source.models, job.facts
+    assert case
+    evidence = evidence_of(case, facts)
+    findings, fits = evaluate(case, models, job.as_of, evidence, full=True)
+    for figure in findings.figures:
+        if figure.value is not None and isnan(figure.value):
+            raise InputError(f"{figure.metric} has no value at these inputs. Check the life and the ages.")
+    if facts:
+        findings.add(sensitivity.to_inspection_credit(case, models, facts, findings))
+        findings.add(sensitivity.to_shape(case, models, facts, evidence, fits, findings))
+        findings.warnings = list(
+            dict.fromkeys([*facts.warnings, *(each.message for each in facts.caveats), *findings.warnings])
+        )
+    findings.look_ahead.append(look_ahead(case, models, facts, evidence, fits, findings))
+    reports = frozenset((own.mode, report_id) for own in evidence for report_id in own.report_ids)
+    return CaseResult(job.source, level_of(case, findings), findings, reports)

@@ -1,0 +1,1 @@
+"""Each mode's life and hazard coefficients, refitted from its evidence."""

@@ -1,0 +1,221 @@
+"""A mode's life, refitted from its evidence by the method that the case asks for."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetrisk.life import CovariateError, LifeDataError, LifeFit, NoFitError, PlausibleLives, Weibull, fit
+from fleetrisk.life.draws import CONFIDENCE
+from fleetrisk.life.weibull import Floats
+from schemas.errors import InputError
+from schemas.mode import Life, Mode
+from tasks.assess.life import diagnostics
+from tasks.assess.results import CovariateRow, Findings, FitRow
+from tasks.evidence.model import Exposure, ModeEvidence
+from tasks.evidence.spells import FIRST_FLIGHT
+
+FAILURES_TO_FIT_A_SHAPE = 20
+"""With fewer, a shape from experience is more exact than one fitted to the failures."""
+
+
+@dataclass(frozen=True)
+class ModeFit:
+    mode: str
+    life: Weibull
+    """With covariates, the life of an average unit (at `lives.centre`): use `of_units` for real ones."""
+    constant_rate: bool
+    coefficients: Floats
+    lives: PlausibleLives
+    shape_assumed: bool
+
+    def of_units(self, covariates: Floats) -> Weibull:
+        """Each unit's life under its own row of covariates: `scale` is (n,)."""
+        if not self.coefficients.size:
+            return Weibull(self.life.shape, np.full(len(covariates), self.life.scale))
+        return self.life.with_hazard_ratio((covariates - self.lives.centre) @ self.coefficients)
+
+    def scenarios_of_units(self, covariates: Floats) -> Weibull:
+        """The same in each scenario: `shape` is (K, 1) and `scale` is (K, n)."""
+        lives = self.lives.of_units(covariates)
+        return Weibull(lives.shape, np.broadcast_to(lives.scale, (len(self.lives), len(covariates))))
+
+
+def refit(
+    mode: Mode,
+    evidence: ModeEvidence,
+    *,
+    intervals: bool = True,
+    horizon_months: float | None = None,
+    overhaul_every: float | None = None,
+) -> tuple[ModeFit, Findings]:
+    """Without `intervals` the life is taken as known, and there are no bounds or diagnostics.
+
+    The forecast is taken to run to retirement, unless it ends after `horizon_months`; a part gets no older
+    than `overhaul_every`. These two only decide whether to warn that it reaches far past the data.
+    """
+    if mode.life.fit == "fixed":
+        mode_fit, findings = _fixed(mode, evidence.exposure, intervals)
+    else:
+        reach = (
+            diagnostics.oldest_forecast(evidence.at_risk, horizon_months, overhaul_every) if intervals else 0
+        )
+        try:
+            mode_fit, findings = _Refit(mode, evidence).result(intervals, reach)
+        except (NoFitError, LifeDataError) as error:
+            raise InputError(f"{mode.name}: {_refusal(error, evidence.exposure)}") from None
+    findings.warnings = [f"{mode.name}: {warning}" for warning in findings.warnings]
+    return mode_fit, findings
+
+
+def _fixed(mode: Mode, exposure: Exposure, check: bool) -> tuple[ModeFit, Findings]:
+    given = mode.life
+    life = Weibull(1.0, 1 / given.rate) if given.rate else Weibull(given.given_shape, given.scale)
+    row = FitRow(mode.name, "fixed", life.shape, life.scale, given.rate, exposure.units, _failures(exposure))
+    findings = Findings(fits=[row], warnings=diagnostics.of_fixed_life(life, exposure) if check else [])
+    return ModeFit(
+        mode.name, life, bool(given.rate), np.zeros(0), PlausibleLives.known(life), False
+    ), findings
+
+
+class _Refit:
+    def __init__(self, mode: Mode, evidence: ModeEvidence) -> None:
+        self.name, self.exposure, self.covariates = mode.name, evidence.exposure, evidence.covariate_names
+        # A report that lacks an age may give zero. One such failure would drag a fitted shape far down.
+        self.ageless = self.exposure.upper == FIRST_FLIGHT
+        self.given_shape = mode.life.given_shape
+        self.warnings: list[str] = []
+        if self.covariates and not _failures(self.exposure):
+            self.covariates = ()
+            self.warnings.append("the covariates are left out until there is a failure to fit them to.")
+        self.method, self.fitted = self._by_method(mode.life)
+
+    def _by_method(self, life: Life) -> tuple[str, LifeFit]:
+        shape = life.given_shape
+        if life.fit == "constant":
+            return "constant", self._fit(self.exposure, 1.0)
+        few = _failures(self.exposure) - self.ageless.sum() < FAILURES_TO_FIT_A_SHAPE
+        if life.fit == "mle" or shape is None or (life.fit == "auto" and not few):
+            try:
+                return "mle", self._fit_shape()
+            except NoFitError as error:
+                if life.fit == "mle" or shape is None or isinstance(error, CovariateError):
+                    raise
+                self.warnings.append(
+                    f"{error.explanation} The fit falls back on Weibayes with the shape {shape:g}."
+                )
+        return "weibayes", self._fit(self.exposure, shape)
+
+    def _fit_shape(self) -> LifeFit:
+        if not (unknown := int(self.ageless.sum())):
+            return self._fit(_between_inspections(self.exposure), None)
+        if unknown == _failures(self.exposure):
+            raise NoFitError("no failure has an age above zero on record.", shape_would_help=True)
+        fitted = self._fit(_between_inspections(_at_typical_age(self.exposure, self.ageless)), None)
+        self.warnings.append(
+            f"{unknown} of the failures came at age zero or on a first flight, which is seldom a true age. "
+            "They are counted at the typical age of the others. Check their totals; if the parts were faulty "
+            "when fitted, give them a mode of their own."
+        )
+        return fitted
+
+    def _fit(self, rows: Exposure, shape: float | None, count: Floats | None = None) -> LifeFit:
+        covariates = {name: rows.covariates[:, column] for column, name in enumerate(self.covariates)}
+        return fit(rows.lower, rows.upper, rows.entry, count, shape, covariates=covariates)
+
+    def _as_observed(self) -> LifeFit:
+        """For the diagnostics: failures with no age, or findings bunched at inspections, mislead them."""
+        observed = _between_inspections(self.exposure)
+        if not self.ageless.any() and (
+            self.method == "mle" or np.array_equal(observed.lower, self.exposure.lower)
+        ):
+            return self.fitted
+        try:
+            return self._fit(
+                observed, None if self.method == "mle" else self.fitted.shape, 1.0 - self.ageless
+            )
+        except NoFitError:
+            return self.fitted
+
+    def result(self, intervals: bool, reach: float) -> tuple[ModeFit, Findings]:
+        fitted, point = self.fitted, self.fitted.point
+        life = Weibull(fitted.shape, float(point.scales[0]))
+        findings = Findings(fits=[self._fit_row(intervals)], warnings=self.warnings)
+        bounds = fitted.coefficient_bounds(CONFIDENCE) if intervals else {}
+        for name, value in fitted.coefficients.items():
+            findings.covariates.append(CovariateRow(self.name, name, value, *bounds.get(name, (None, None))))
+        if intervals:
+            observed = self._as_observed()
+            findings.warnings += diagnostics.of_fit(fitted, observed, reach, self.method == "constant")
+            if self.method == "mle" and self.given_shape:
+                findings.warnings += diagnostics.of_replaced_shape(fitted, self.given_shape)
+            findings.exhibits[f"probability_plot:{self.name}"] = diagnostics.probability_plot(observed, life)
+        lives = fitted.plausible if intervals else point
+        constant, assumed = self.method == "constant", self.method == "weibayes"
+        return ModeFit(self.name, life, constant, point.coefficients[0], lives, assumed), findings
+
+    def _fit_row(self, intervals: bool) -> FitRow:
+        fitted, unit = self.fitted, None
+        scale = fitted.scale
+        if self.covariates and not 1e-100 < scale < 1e100:
+            unit = dict(zip(self.covariates, fitted.point.centre.tolist(), strict=True))
+            scale = float(fitted.point.scales[0])
+            self.warnings.append(
+                "covariates of zero are far from every unit's, so the scale is an average unit's."
+            )
+        rate = 1 / scale if self.method == "constant" else None
+        loglik = fitted.loglik if fitted.failures else None
+        row = FitRow(
+            self.name,
+            self.method,
+            fitted.shape,
+            scale,
+            rate,
+            self.exposure.units,
+            _failures(self.exposure),
+            loglik=loglik,
+        )
+        if not intervals:
+            return row
+        # With no failure the bound is one-sided: leave it the same 5% as each side of any other interval.
+        lower, upper = fitted.scale_bounds(CONFIDENCE if fitted.failures else (1 + CONFIDENCE) / 2, unit)
+        row = replace(row, scale_lower=lower, scale_upper=upper)
+        if rate:
+            row = replace(row, rate_lower=1 / upper, rate_upper=1 / lower if lower else math.inf)
+        if shapes := fitted.shape_bounds(CONFIDENCE):
+            row = replace(row, shape_lower=shapes[0], shape_upper=shapes[1])
+        return row
+
+
+def _failures(exposure: Exposure) -> int:
+    return int(np.isfinite(exposure.upper).sum())
+
+
+def _between_inspections(exposure: Exposure) -> Exposure:
+    """A finding after a clear inspection is a failure somewhere between the two."""
+    found_later = np.isfinite(exposure.upper) & (exposure.last_clear < exposure.lower)
+    sound_at = np.maximum(exposure.last_clear, exposure.entry)
+    return replace(exposure, lower=np.where(found_later, sound_at, exposure.lower))
+
+
+def _at_typical_age(exposure: Exposure, moved: NDArray[np.bool_]) -> Exposure:
+    """At the others' geometric mean age, with no exposure, failures raise the rate and not the shape."""
+    age = np.exp(np.log(exposure.upper[np.isfinite(exposure.upper) & ~moved]).mean())
+    lower, upper, entry = (
+        np.where(moved, age, ages) for ages in (exposure.lower, exposure.upper, exposure.entry)
+    )
+    return replace(exposure, lower=lower, upper=upper, entry=entry)
+
+
+def _refusal(error: NoFitError | LifeDataError, exposure: Exposure) -> str:
+    if not (exposure.lower > exposure.entry).any():
+        return "no flying is on record to fit a life to. Load utilisation, and check records_from and where."
+    if isinstance(error, LifeDataError):
+        return (
+            f"no life can be fitted: {error.reason}"
+            if error.column is None
+            else f"{error.column}: {error.reason}"
+        )
+    remedy = ' Use Weibayes: give life a shape or a material, with fit = "auto" or "weibayes".'
+    return error.explanation + remedy * error.shape_would_help

@@ -1,0 +1,1 @@
+"""Corrective plans: following, judging and solving them."""

@@ -1,0 +1,170 @@
+"""A case's `[[plans]]`: each one's figures and verdict, and their ranking."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from math import inf
+
+import numpy as np
+
+from fleetrisk.risk import LEVELS
+from schemas.case import Case
+from schemas.errors import InputError
+from tasks.assess.methods.method import Method, no_rate
+from tasks.assess.plans.rollout import Rollout
+from tasks.assess.projection import FleetMode
+from tasks.assess.results import Figure, Findings, PlanVerdict
+from tasks.wording import listed, some_of
+
+
+def assess_plans(case: Case, as_of: date, methods: Sequence[Method]) -> Findings:
+    assert case.fleet
+    findings = Findings()
+    risks = []
+    for number, plan in enumerate(case.plans, 1):
+        modes = [mode for mode in methods[0].modes if plan.modes is None or mode.name in plan.modes]
+        rollout = Rollout(plan, case.fleet, as_of, modes)
+        _check_inputs(rollout, f"plans[{number}]")
+        figures = _figures(rollout, methods)
+        findings.figures += figures
+        findings.plans.append(_verdict(rollout, figures, methods))
+        findings.warnings += [f'plan "{plan.name}": {text}' for text in _warnings(rollout, case)]
+        risks.append(_overall_risk(figures, methods[0]))
+        if plan.adopted:
+            findings.add(_overdue(rollout))
+        if methods[0].full:
+            findings.forecasts += [
+                methods[0].forecast(mode, plan.name, rollout.programmes[mode.name])
+                for mode in modes
+                if mode.has_rate
+            ]
+    findings.plans = _ranked(findings.plans, risks)
+    return findings
+
+
+def _check_inputs(rollout: Rollout, place: str) -> None:
+    plan = rollout.plan
+    for mode in rollout.modes:
+        if plan.inspect_every and not mode.mode.growth:
+            raise InputError(
+                f'{place}.inspect_every: mode "{mode.name}" has no growth, so nothing says how long a crack '
+                f"can be found. Add modes[{mode.number + 1}].growth, or list the plan's modes without it."
+            )
+        if plan.adopted and plan.lasting and not mode.has_rate:
+            raise InputError(
+                f"usage.{rollout.fleet.clock}_per_month is missing. {place} is adopted, and cannot be "
+                "followed unless it is known how much the units fly: add it."
+            )
+
+
+def _figures(rollout: Rollout, methods: Sequence[Method]) -> list[Figure]:
+    name = rollout.plan.name
+    if any(_needs_missing_rate(mode, rollout) for mode in rollout.modes):
+        note = no_rate(methods[0].case).note
+        return [
+            Figure(metric, None, mode.name, name, guideline=method.guidelines.limit(metric), note=note)
+            for method in methods
+            for mode in rollout.modes
+            for metric in method.criteria
+        ]
+    return [figure for method in methods for figure in method.plan_figures(name, rollout.programmes)]
+
+
+def _needs_missing_rate(mode: FleetMode, rollout: Rollout) -> bool:
+    reached = rollout.programmes[mode.name].reached
+    return not mode.has_rate and bool(((reached > 0) & np.isfinite(reached)).any())
+
+
+def _verdict(rollout: Rollout, figures: Sequence[Figure], methods: Sequence[Method]) -> PlanVerdict:
+    criteria = {metric for method in methods for metric in method.criteria}
+    judged = [figure for figure in figures if figure.metric in criteria and figure.guideline]
+    plan = rollout.plan
+    passes: bool | None
+    if over := [figure for figure in judged if figure.level in LEVELS[1:]]:
+        passes, reason = False, f"{_against_guideline(over, 'over', methods)}."
+    elif missing := next((figure for figure in judged if figure.value is None), None):
+        passes, reason = None, f"{missing.metric} is {missing.note}"
+    else:
+        scope = f" on {some_of(plan.modes)}" if plan.modes else ""
+        nearest = _against_guideline(judged, "within", methods)
+        passes, reason = True, f"It meets the guidelines for a plan{scope}; {nearest}."
+    return PlanVerdict(plan.name, passes, reason, plan.cost, None, False, plan.adopted)
+
+
+def _against_guideline(figures: Sequence[Figure], relation: str, methods: Sequence[Method]) -> str:
+    highest = max(figures, key=lambda figure: (figure.value or 0) / (figure.guideline or inf))
+    of_mode = f" of {highest.mode or 'all modes together'}" if len(methods[0].modes) > 1 else ""
+    return f"{highest.metric}{of_mode} is {highest.value:.4g}, {relation} {highest.guideline:g}"
+
+
+def _overall_risk(figures: Sequence[Figure], method: Method) -> float:
+    """The first criterion over the whole case: the total's row, or the only mode's."""
+    values = {figure.mode: figure.value for figure in figures if figure.metric == method.criteria[0]}
+    risk = values.get(None, next(iter(values.values())))
+    return inf if risk is None else risk
+
+
+def _ranked(verdicts: Sequence[PlanVerdict], risks: Sequence[float]) -> list[PlanVerdict]:
+    """By cost, then by risk. A plan with no cost comes after those that have one."""
+    passing = sorted(
+        (inf if verdict.cost is None else verdict.cost, risk, number)
+        for number, (verdict, risk) in enumerate(zip(verdicts, risks, strict=True))
+        if verdict.passes
+    )
+    ranks = {number: rank for rank, (_, _, number) in enumerate(passing, 1)}
+    return [
+        replace(verdict, rank=ranks.get(number), recommended=ranks.get(number) == 1)
+        for number, verdict in enumerate(verdicts)
+    ]
+
+
+def _overdue(rollout: Rollout) -> Findings:
+    findings = Findings()
+    for mode in rollout.modes:
+        late = rollout.overdue(mode)
+        findings.overdue_units += late
+        level = "action" if late else "acceptable"
+        findings.figures.append(
+            Figure("overdue_units", len(late), mode.name, rollout.plan.name, guideline=0, level=level)
+        )
+    return findings
+
+
+def _warnings(rollout: Rollout, case: Case) -> list[str]:
+    plan, warnings = rollout.plan, []
+    if plan.adopted and not plan.start:
+        warnings.append(
+            "it is adopted but has no start, so it begins afresh with every run and no unit can "
+            "become overdue. Add start."
+        )
+    if rollout.missed_its_start and plan.paced:
+        warnings.append(
+            f"it was to start on {plan.start} but is not adopted, so it is judged as if it started "
+            "today. Move start, or set adopted = true."
+        )
+    if not (plan.paced or plan.lasting or plan.start):
+        warnings.append(
+            "it has no deadline, rate or measure, so it is taken to put every unit right today. "
+            "Add within_months or units_per_month."
+        )
+    if plan.units_per_month and rollout.last_turn() > rollout.deadline >= 0:
+        warnings.append(
+            f"at {plan.units_per_month:g} units a month some are still waiting at its deadline, and its "
+            "figures assume that all of those are done on that day. Raise the rate, or move the deadline."
+        )
+    if case.ac39_8 and min(rollout.last_turn(), rollout.deadline) > case.ac39_8.horizon_months:
+        warnings.append(
+            f"it is not complete within the horizon of {case.ac39_8.horizon_months} months, and its risk "
+            "factors leave out the failures after that. Raise ac39_8.horizon_months to count them."
+        )
+    return warnings + listed(
+        "overhauled under it, and taken as overhauled again at fleet.overhaul_every",
+        "unit",
+        (
+            unit
+            for mode in rollout.modes
+            for unit in mode.evidence.at_risk.unit_ids[rollout.past_old_overhaul(mode)]
+        ),
+        "If they were not, their parts are older and the risk is higher: remove fleet.overhaul_every, "
+        "and record every overhaul as a renewed action.",
+    )

@@ -1,0 +1,169 @@
+"""What an assessment gives. Each row type's fields are the columns that the warehouse stores."""
+
+from dataclasses import dataclass, field, fields
+from datetime import date
+from typing import Any
+
+from fleetrisk.life.weibull import Floats
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A metric. `value` is None, with the reason in `note`, where it is not assessed or has no value."""
+
+    metric: str
+    value: float | None
+    mode: str | None = None
+    plan: str | None = None
+    lower: float | None = None
+    upper: float | None = None
+    guideline: float | None = None
+    p_exceeds: float | None = None
+    level: str | None = None
+    """None where there is no guideline or no value."""
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class FitRow:
+    """Bounds are a 90% interval; None for a parameter that was given."""
+
+    mode: str
+    method: str
+    shape: float
+    scale: float
+    rate: float | None
+    units: int
+    failures: int
+    shape_lower: float | None = None
+    shape_upper: float | None = None
+    scale_lower: float | None = None
+    scale_upper: float | None = None
+    rate_lower: float | None = None
+    rate_upper: float | None = None
+    loglik: float | None = None
+
+
+@dataclass(frozen=True)
+class CovariateRow:
+    mode: str
+    covariate: str
+    coefficient: float
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
+class HazardCoefficientRow:
+    mode: str
+    hazard_level: int
+    events: int
+    at_or_above: int
+    value: float
+    lower: float
+    upper: float
+    assumed: bool
+
+
+@dataclass(frozen=True)
+class Forecast:
+    mode: str
+    plan: str | None
+    expected_failures: Floats
+    """In each month ahead, from the first."""
+
+
+@dataclass(frozen=True)
+class UnitRisk:
+    """One entry for each unit at risk; NaN where a figure is not assessed."""
+
+    mode: str
+    unit_ids: Any
+    age: Floats
+    p_failure: Floats
+    individual_risk: Floats
+
+
+@dataclass(frozen=True)
+class PlanVerdict:
+    plan: str
+    passes: bool | None
+    """None where it could not be judged."""
+    reason: str
+    cost: float | None
+    rank: int | None
+    """Among the plans that pass, from 1."""
+    recommended: bool
+    adopted: bool
+
+
+@dataclass(frozen=True)
+class SolvedPlan:
+    """The loosest value of one plan key that passes; None, with the reason in `note`, if there is none."""
+
+    measure: str
+    value: float | None
+    mode: str | None
+    note: str
+    """A sentence for the engineer."""
+
+
+@dataclass(frozen=True)
+class OverdueUnit:
+    plan: str
+    mode: str
+    unit_id: str
+    due_on: Any
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    assumption: str
+    mode: str | None
+    metric: str
+    value: float | None
+    level: str | None
+
+
+@dataclass(frozen=True)
+class LookAhead:
+    """What would raise a case's level. Each half is None where nothing was found to."""
+
+    findings_to_rise: int | None
+    findings_mode: str | None
+    findings_level: str | None
+    rises_on: date | None
+    rises_to: str | None
+    note: str
+
+
+@dataclass
+class Findings:
+    """The rows that one step of an assessment adds to a case's result."""
+
+    figures: list[Figure] = field(default_factory=list)
+    fits: list[FitRow] = field(default_factory=list)
+    covariates: list[CovariateRow] = field(default_factory=list)
+    hazard_coefficients: list[HazardCoefficientRow] = field(default_factory=list)
+    forecasts: list[Forecast] = field(default_factory=list)
+    unit_risk: list[UnitRisk] = field(default_factory=list)
+    plans: list[PlanVerdict] = field(default_factory=list)
+    solved_plans: list[SolvedPlan] = field(default_factory=list)
+    overdue_units: list[OverdueUnit] = field(default_factory=list)
+    sensitivities: list[Sensitivity] = field(default_factory=list)
+    look_ahead: list[LookAhead] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    advice: list[str] = field(default_factory=list)
+    """What to do about the case, in a sentence or two each."""
+    guidelines: dict[str, float] = field(default_factory=dict)
+    """Every guideline used, by its `[guidelines]` key."""
+    exhibits: dict[str, Any] = field(default_factory=dict)
+    """Small JSON-ready curves and tables for the report; only a case's latest are kept."""
+
+    def add(self, other: "Findings") -> None:
+        for each in fields(self):
+            mine, theirs = getattr(self, each.name), getattr(other, each.name)
+            if isinstance(mine, dict):
+                mine.update(theirs)
+            else:
+                mine.extend(theirs)

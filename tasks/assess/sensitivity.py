@@ -1,0 +1,152 @@
+"""The case worked out again without its weakest assumptions: a given shape, and group B's credit."""
+
+from collections.abc import Collection, Mapping
+from math import inf
+
+from fleetrisk.risk import LEVELS
+from schemas.case import Case
+from schemas.errors import InputError
+from schemas.mode import Mode
+from schemas.plan import Plan
+from tasks.assess.evaluate import evaluate
+from tasks.assess.life.diagnostics import of_assumed_shapes
+from tasks.assess.life.refit import ModeFit
+from tasks.assess.results import Figure, Findings, Sensitivity
+from tasks.evidence.facts import CaseFacts
+from tasks.evidence.mode_evidence import evidence_of
+from tasks.evidence.model import ModeEvidence
+from tasks.wording import some_of
+
+# From aluminium's 4, these reach 3 and 5.
+_SHAPE_FACTORS = {"lower shape": 0.75, "higher shape": 1.25}
+_NO_CREDIT = "to_detectable = 0"
+
+
+def to_shape(
+    case: Case,
+    models: Mapping[str, str],
+    facts: CaseFacts,
+    evidence: list[ModeEvidence],
+    fits: list[ModeFit],
+    base: Findings,
+) -> Findings:
+    """One warning: what the intervals leave out, and the result at a lower and a higher shape."""
+    findings = Findings()
+    assumed = {fit.mode: float(fit.life.shape) for fit in fits if fit.shape_assumed}
+    if not assumed:
+        return findings
+    shapes, results = set(assumed.values()), []
+    for assumption, factor in _SHAPE_FACTORS.items():
+        modes = [_with_shape(mode, fit, factor) for mode, fit in zip(case.modes, fits, strict=True)]
+        where = (
+            f"At shape {max(shapes) * factor:g}" if len(shapes) == 1 else f"At {factor:g} times the shapes"
+        )
+        doubting = case.model_copy(update={"modes": modes, "plans": _passing(case, base)})
+        try:
+            other, _ = evaluate(doubting, models, facts.as_of, evidence, full=False)
+        except InputError as error:
+            results.append(f"{where} there is no result: {error}")
+            continue
+        findings.sensitivities += _judged(assumption, other)
+        shown = _worse_levels(base, other) or _highest(other, assumed)
+        if changes := [*shown, *_shorter_deadlines(base, other), *_failing_plans(base, other)]:
+            results.append(f"{where}, {'; '.join(changes)}.")
+    findings.warnings.append(" ".join([f"{some_of(assumed)}: {of_assumed_shapes(shapes)}", *results]))
+    return findings
+
+
+def to_inspection_credit(case: Case, models: Mapping[str, str], facts: CaseFacts, base: Findings) -> Findings:
+    """A clear inspection is credited with `to_detectable` as if no crack had begun, which is optimistic."""
+    modes = [_without_credit(mode) for mode in case.modes]
+    if modes == case.modes or not facts.has_clear_inspections:
+        return Findings()
+    doubting = case.model_copy(update={"modes": modes})
+    opening = f"Clear inspections are credited as if no crack had begun. With {_NO_CREDIT}"
+    try:
+        other, _ = evaluate(doubting, models, facts.as_of, evidence_of(doubting, facts), full=False)
+    except InputError as error:
+        return Findings(warnings=[f"{opening} there is no result: {error}"])
+    worse = [*_worse_levels(base, other), *_shorter_deadlines(base, other), *_failing_plans(base, other)]
+    warnings = [f"{opening}, {'; '.join(worse)}."] if worse else []
+    return Findings(sensitivities=_judged(_NO_CREDIT, other), warnings=warnings)
+
+
+def _with_shape(mode: Mode, fit: ModeFit, factor: float) -> Mode:
+    if not fit.shape_assumed:
+        return mode
+    changes = {"fit": "weibayes", "shape": float(fit.life.shape) * factor, "material": None}
+    return mode.model_copy(update={"life": mode.life.model_copy(update=changes)})
+
+
+def _without_credit(mode: Mode) -> Mode:
+    if not mode.growth:
+        return mode
+    return mode.model_copy(update={"growth": mode.growth.model_copy(update={"to_detectable": 0.0})})
+
+
+def _judged(assumption: str, other: Findings) -> list[Sensitivity]:
+    return [
+        Sensitivity(assumption, figure.mode, figure.metric, figure.value, figure.level)
+        for figure in other.figures
+        if figure.plan is None and (figure.level or figure.metric == "compliance_months")
+    ]
+
+
+def _pairs(base: Findings, other: Findings) -> list[tuple[Figure, Figure]]:
+    before = {(figure.mode, figure.metric): figure for figure in base.figures if figure.plan is None}
+    return [
+        (before[figure.mode, figure.metric], figure)
+        for figure in other.figures
+        if figure.plan is None and (figure.mode, figure.metric) in before
+    ]
+
+
+def _named(figure: Figure) -> str:
+    return f"{figure.metric} of {figure.mode}" if figure.mode else figure.metric
+
+
+def _highest(other: Findings, modes: Collection[str]) -> list[str]:
+    """Of the figures that these modes bear on, the gravest, and then the furthest over its guideline."""
+    ranked = [
+        (LEVELS.index(figure.level), figure.value / figure.guideline, figure)
+        for figure in other.figures
+        if figure.plan is None and figure.mode in (None, *modes)
+        if figure.level and figure.value and figure.guideline
+    ]
+    if not ranked:
+        return []
+    *_, figure = max(ranked, key=lambda each: each[:2])
+    return [f"{_named(figure)} is {figure.value:.3g} ({figure.level})"]
+
+
+def _worse_levels(base: Findings, other: Findings) -> list[str]:
+    return [
+        f"{_named(after)} rises to {after.value:.3g} ({after.level})"
+        for before, after in _pairs(base, other)
+        if before.level and after.level and LEVELS.index(after.level) > LEVELS.index(before.level)
+    ]
+
+
+def _passing(case: Case, base: Findings) -> list[Plan]:
+    return [plan for plan, verdict in zip(case.plans, base.plans, strict=True) if verdict.passes]
+
+
+def _failing_plans(base: Findings, other: Findings) -> list[str]:
+    passed = {verdict.plan for verdict in base.plans if verdict.passes}
+    return [
+        f'the plan "{each.plan}" fails' for each in other.plans if each.plan in passed and not each.passes
+    ]
+
+
+def _shorter_deadlines(base: Findings, other: Findings) -> list[str]:
+    """The case's own deadline, in months unless only the days differ."""
+    for unit in ("months", "days"):
+        before, after = _deadline(base, unit), _deadline(other, unit)
+        if after < before:
+            return [f"the deadline is {after:g} {unit}" + (f", not {before:g}" if before < inf else "")]
+    return []
+
+
+def _deadline(findings: Findings, unit: str) -> float:
+    times = [f.value for f in findings.figures if f.plan is None and f.metric == f"compliance_{unit}"]
+    return min((time for time in times if time is not None), default=inf)

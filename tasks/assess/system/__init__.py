@@ -1,0 +1,1 @@
+"""Fault trees, FMEA and bow-ties in a case."""

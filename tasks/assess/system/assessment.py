@@ -1,0 +1,178 @@
+"""Assesses a case's `[system]`: its fault tree, FMEA and bow-tie, on the latest fits."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from fleetrisk.life.weibull import Floats
+from fleetrisk.trees import BowTie
+from fleetrisk.trees.sampling import SAMPLES
+from schemas.case import Case, GateLink, System
+from schemas.errors import InputError
+from tasks.assess.life.refit import ModeFit
+from tasks.assess.results import Figure, Findings
+from tasks.assess.system.advice import advice
+from tasks.assess.system.exhibits import exhibits
+from tasks.assess.system.links import link_events
+from tasks.assess.system.mission import Mission
+from tasks.assess.uncertainty import interval
+from tasks.evidence.model import ModeEvidence
+from tasks.ingest.models import SystemModel, parse_model, refusing
+
+Modes = Sequence[tuple[ModeEvidence, ModeFit]]
+
+SAMPLES_IN_TAIL = 100
+"""How many samples should lie beyond `min_safety_index` for it to be judged."""
+MOST_SAMPLES = 500_000
+
+
+def assess_system(case: Case, models: Mapping[str, str], modes: Modes, *, full: bool = True) -> Findings:
+    """`models` holds the text of each of the case's `model_files`. Without `full`: point figures only."""
+    given = case.system
+    assert given
+    model = parse_model(models[given.model], given.model)
+    _check_suits(given, model)
+    with refusing(model.file, model.places):
+        mission, warnings = _mission(model, given.mission_hours, "[system]", case, modes, _samples_for(given))
+        findings = Findings(warnings=warnings + _doubts(given, mission))
+        findings.figures = _probabilities(given, mission, full)
+        findings.guidelines = {
+            key: value for key in ("limit", "min_safety_index") if (value := getattr(given, key)) is not None
+        }
+        longest = None
+        if model.bow_tie and model.bow_tie.has_limits:
+            findings.figures += _indices(given, model.bow_tie, mission)
+            if given.min_safety_index is not None and mission.tree.needs_time:
+                longest = mission.longest_mission(given.min_safety_index)
+                findings.figures.append(_longest_figure(longest))
+        if full:
+            findings.exhibits, left_out = exhibits(mission, longest)
+            findings.warnings += left_out
+    findings.advice = advice(findings, longest)
+    return findings
+
+
+def gate_probability(
+    link: GateLink,
+    case: Case,
+    models: Mapping[str, str],
+    modes: Modes,
+    warn: Callable[[list[str]], None] | None = None,
+) -> float:
+    """A gate's probability, for a TARAM chain. `warn` is given the model's warnings."""
+    model = replace(parse_model(models[link.model], link.model, link.gate), effects=())
+    hours = link.mission_hours
+    if hours is None and case.system and case.system.model == link.model:
+        hours = case.system.mission_hours
+    with refusing(model.file, model.places):
+        mission, warnings = _mission(model, hours, f'the link to "{link.gate}"', case, modes, SAMPLES)
+        if warn:
+            warn(warnings + _uncertainty_left_out(mission))
+    return mission.solution.probability
+
+
+def _uncertainty_left_out(mission: Mission) -> list[str]:
+    """A chain takes one number, so the TARAM intervals are too narrow if that number is itself uncertain."""
+    if not mission.is_uncertain:
+        return []
+    value = mission.solution.probability
+    lower, upper, _ = interval(mission.samples[mission.tree.top], value=value)
+    return [
+        f'taram: the gate "{mission.tree.top}" of {mission.model.file} is taken at {value:.3g}, but is itself '
+        f"uncertain, from {lower:.3g} to {upper:.3g} (90%). The risks' intervals and p_exceeds leave that "
+        f"out. To see the risk at the high end, put {upper:.3g} in the chain."
+    ]
+
+
+def _mission(
+    model: SystemModel, hours: float | None, table: str, case: Case, modes: Modes, samples: int
+) -> tuple[Mission, list[str]]:
+    if hours is None and model.tree.needs_time:
+        raise InputError(f"{model.file} has events with rates or lives. Add mission_hours to {table}.")
+    linked, warnings = link_events(model, case, modes)
+    mission = Mission(model, hours, linked, samples)
+    return mission, mission.warnings() + warnings
+
+
+def _check_suits(given: System, model: SystemModel) -> None:
+    if given.min_safety_index is not None and not (model.bow_tie and model.bow_tie.has_limits):
+        raise InputError(
+            f"system.min_safety_index needs outcomes with limits, and {model.file} has none. "
+            "Add them, or remove the key."
+        )
+
+
+def _samples_for(given: System) -> int:
+    tail = max(1 - (given.min_safety_index or 0), SAMPLES_IN_TAIL / MOST_SAMPLES)
+    return max(SAMPLES, math.ceil(SAMPLES_IN_TAIL / tail))
+
+
+def _doubts(given: System, mission: Mission) -> list[str]:
+    bow_tie = mission.model.bow_tie
+    if given.limit is None and not (bow_tie and bow_tie.has_limits):
+        return ["[system] has no limit, so its top event is not judged and raises no flag. Add limit."]
+    if given.min_safety_index is not None and mission.is_uncertain:
+        count = len(mission.samples[mission.tree.top])
+        if (1 - given.min_safety_index) * count < 10:
+            return [
+                f"min_safety_index is too near 1 for {count:,} samples to show whether it is met. "
+                "Lower it, and tighten the outcomes' limits instead."
+            ]
+    return []
+
+
+def _probabilities(given: System, mission: Mission, full: bool) -> list[Figure]:
+    top, bow_tie = mission.solution.probability, mission.model.bow_tie
+    samples = mission.samples if full and mission.is_uncertain else None
+    tops = samples[mission.tree.top] if samples else None
+    figures = [replace(_judged("top_probability", top, given.limit, tops), note=_method_note(mission))]
+    if mission.model.effects:
+        risks = mission.risk(samples) if samples else None
+        figures.append(_judged("system_risk", mission.risk(mission.probabilities), None, risks))
+    if bow_tie:
+        for name, (share, _) in bow_tie.shares().items():
+            draws = None if tops is None else tops * share
+            figures.append(_judged(f"outcome_{name}", top * share, bow_tie.outcomes[name].limit, draws))
+    return figures
+
+
+def _method_note(mission: Mission) -> str | None:
+    notes = []
+    if mission.lower_bound is not None:
+        notes.append(f"An upper bound; the lower is {mission.lower_bound:.6g}.")
+    if mission.solution.error:
+        notes.append(f"Solved in steps of time, to a relative error of {mission.solution.error:.1g}.")
+    return " ".join(notes) or None
+
+
+def _judged(metric: str, value: float, limit: float | None, draws: Floats | None) -> Figure:
+    lower, upper, p_exceeds = (None, None, None) if draws is None else interval(draws, limit, value)
+    level = None if limit is None else "action" if value > limit else "acceptable"
+    return Figure(metric, value, lower=lower, upper=upper, guideline=limit, p_exceeds=p_exceeds, level=level)
+
+
+def _indices(given: System, bow_tie: BowTie, mission: Mission) -> list[Figure]:
+    index, least = bow_tie.safety_index(mission.samples[mission.tree.top]), given.min_safety_index
+    level = None if least is None else "action" if index.lower < least else "acceptable"
+    note = "The lowest over the barriers' widest intervals; lower and upper are its range over them."
+    product = index.product_lower
+    return [
+        Figure(
+            "safety_index",
+            index.lower,
+            lower=index.lower,
+            upper=index.upper,
+            guideline=least,
+            level=level,
+            note=note,
+        ),
+        Figure("safety_index_product", product, lower=product, upper=index.product_upper, note=note),
+    ]
+
+
+def _longest_figure(hours: float) -> Figure:
+    if math.isinf(hours):
+        return Figure(
+            "longest_mission_hours", None, note="No mission is long enough to fall below the index."
+        )
+    return Figure("longest_mission_hours", hours)

@@ -1,0 +1,1 @@
+"""New workspaces: the demo, and `init`."""

@@ -1,0 +1,51 @@
+"""New workspaces: an empty one, and the demo. Neither overwrites a user's file."""
+
+import shutil
+from pathlib import Path
+
+from schemas.errors import UsageError
+from tasks.demo.illustrative_year import write_history
+from tasks.workspace.paths import DEMO_DATE, Workspace
+
+_TEMPLATES = Path(__file__).parent / "templates"
+EXAMPLES = Path(__file__).parent / "examples"
+
+
+def make_empty(folder: Path) -> list[Path]:
+    """Returns the files that it made."""
+    from schemas.records import KINDS
+
+    texts = {
+        "fleetrisk.toml": (_TEMPLATES / "fleetrisk.toml").read_text("utf-8"),
+        "cases/my-case.toml": (_TEMPLATES / "case.toml").read_text("utf-8"),
+        **{f"templates/{name}.csv": ",".join(kind.columns) + "\n" for name, kind in KINDS.items()},
+    }
+    if any((folder / "cases").glob("*.toml")):
+        del texts["cases/my-case.toml"]
+    (folder / "inbox").mkdir(parents=True, exist_ok=True)
+    new = {folder / name: text for name, text in texts.items() if not (folder / name).exists()}
+    for path, text in new.items():
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text, "utf-8")
+    return list(new)
+
+
+def make_demo(folder: Path) -> Workspace:
+    """An earlier demo in the folder is left as it stands, to be run again."""
+    workspace = Workspace(folder.resolve())
+    mark = workspace.demo_mark
+    if mark.exists():
+        return workspace
+    if workspace.published.exists() or any(workspace.cases.glob("*")) or any(workspace.inbox.glob("*")):
+        raise UsageError(
+            f"{folder} is already a workspace, and the demo would mix with it. Name a new folder."
+        )
+    workspace.inbox.mkdir(parents=True, exist_ok=True)
+    for cases in sorted(EXAMPLES.glob("*/cases")):
+        shutil.copytree(cases, workspace.cases, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        for records in sorted(cases.parent.glob("inbox/*")):
+            shutil.copyfile(records, workspace.inbox / f"{cases.parent.name}-{records.name}")
+        write_history(cases.parent, workspace.inbox, DEMO_DATE)
+    workspace.state.mkdir(exist_ok=True)
+    mark.touch()
+    return workspace

@@ -1,0 +1,114 @@
+"""Storing why each case's risk moved, as a run is recorded."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+
+from duckdb import DuckDBPyConnection
+
+from fleetrisk import __version__
+from tasks.assess.case import CaseResult
+from tasks.evidence.jobs import CaseJob
+from tasks.explain.parts import Part, by_metric, summed_up
+from tasks.explain.past import stored_source
+from tasks.explain.snapshot import pack, unpack
+from tasks.explain.splitting import LaterRecords, Side, figures_by_case, guidelines_of, split
+from tasks.workspace.case_files import digest_of
+from tasks.workspace.run import Run
+from warehouse import history as store
+from warehouse.sql import Row, insert, rows
+
+log = logging.getLogger("fleetrisk")
+
+Earlier = Mapping[str, tuple[int, CaseJob]]
+"""For some cases, the run and the inputs to compare with instead of the latest assessment."""
+
+
+def store_explanations(
+    run: Run,
+    jobs: Sequence[CaseJob],
+    results: Sequence[CaseResult],
+    latest: Sequence[CaseResult],
+    earlier: Earlier,
+) -> None:
+    """Call it after the results' figures are stored, and before `latest` become their cases' latest."""
+    connection = run.connection
+    job_of = {job.source.case_id: job for job in jobs}
+    good = [result.source.case_id for result in results if not result.error]
+    newest = {result.source.case_id: job_of[result.source.case_id] for result in latest if not result.error}
+    before = {name: (run_id, __version__, job) for name, (run_id, job) in earlier.items()}
+    before |= _last_good(connection, newest, before)
+    figures = figures_by_case(connection, {run.run_id, *(run_id for run_id, _, _ in before.values())})
+    known = LaterRecords(connection, run.as_of, connection)
+    changes = []
+    for case_id in filter(before.__contains__, good):
+        run_id, version, job = before[case_id]
+        old = Side(run_id, version, job, figures[run_id, case_id])
+        new = Side(run.run_id, __version__, job_of[case_id], figures[run.run_id, case_id])
+        place = {"run_id": run.run_id, "case_id": case_id, "previous_run_id": run_id}
+        changes += [place | vars(part) for part in _parts_if_possible(old, new, known)]
+    insert(connection, "risk_changes", changes)
+    packed = {case_id: pack(job.facts) if job.facts else None for case_id, job in newest.items()}
+    store.set_snapshots(connection, run.run_id, packed)
+
+
+def _last_good(
+    connection: DuckDBPyConnection,
+    jobs: Mapping[str, CaseJob],
+    chosen: Mapping[str, tuple[int, str, CaseJob]],
+) -> dict[str, tuple[int, str, CaseJob]]:
+    """The run, release and inputs of each case's last good assessment, unless a later date's are chosen."""
+    assessments = [
+        row
+        for case_id, row in store.last_good_assessments(connection).items()
+        if case_id in jobs
+        and row["as_of"] <= jobs[case_id].as_of
+        and not (case_id in chosen and chosen[case_id][2].as_of >= row["as_of"])
+    ]
+    if not assessments:
+        return {}
+    texts, snapshots, found = store.texts_of(connection, assessments), store.snapshots(connection), {}
+    for row in assessments:
+        source, packed = jobs[row["case_id"]].source, snapshots[row["case_id"]]
+        if [row["case_sha256"], *row["model_sha256s"]] != [
+            digest_of(text or "") for text in (source.text, *source.models.values())
+        ]:
+            source = stored_source(row, texts)
+        job = CaseJob(source, row["as_of"], unpack(packed, row["as_of"]) if packed else None)
+        found[row["case_id"]] = row["run_id"], row["version"], job
+    return found
+
+
+def _parts_if_possible(old: Side, new: Side, known: LaterRecords) -> list[Part]:
+    """A fault here must not cost the run its results and flags."""
+    try:
+        return split(old, new, known)
+    except Exception as error:
+        log.debug("%s was not explained", new.job.source.file, exc_info=True)
+        log.warning(
+            "%s: fleetrisk failed to explain the change (%r). The results stand; report the fault.",
+            *(new.job.source.file, error),
+        )
+        return []
+
+
+def stored_parts(connection: DuckDBPyConnection, run_id: int, case_id: str) -> tuple[int | None, list[Part]]:
+    """The run that this one was compared with, and the parts; None and none if nothing was stored."""
+    query = "FROM store.risk_changes WHERE run_id = ? AND case_id = ? ORDER BY step, metric, mode"
+    found: list[Row] = rows(connection, query, run_id, case_id)
+    parts = [Part(*(row[each.name] for each in fields(Part))) for row in found]
+    return found[0]["previous_run_id"] if found else None, parts
+
+
+def grouped(
+    connection: DuckDBPyConnection, case_id: str, runs: Sequence[int], parts: Sequence[Part]
+) -> list[list[Part]]:
+    """The parts of each metric, the most pressing metric first. `runs` are the earlier and the later."""
+    figures = figures_by_case(connection, runs)
+    return by_metric(parts, guidelines_of([row for run_id in runs for row in figures[run_id, case_id]]))
+
+
+def headline(connection: DuckDBPyConnection, run_id: int, case_id: str) -> str | None:
+    """How the case's most pressing figure moved in a run, and why, in a sentence. None if nothing changed."""
+    previous, parts = stored_parts(connection, run_id, case_id)
+    return summed_up(grouped(connection, case_id, (previous, run_id), parts)[0]) if previous else None

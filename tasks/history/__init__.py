@@ -1,1 +1,0 @@
-"""How risk moved and why: explanation, replay and undo."""

@@ -1,0 +1,1 @@
+"""From a file to records, life tables and system models."""

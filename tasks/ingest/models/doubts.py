@@ -1,0 +1,80 @@
+"""Things in a valid model that often mean a slip, and would make its risk come out too low."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from fleetrisk.trees import FaultTree
+from fleetrisk.trees.walk import post_order
+from tasks.ingest.models.model import SystemModel
+
+NAMES_SHOWN = 5
+
+
+def doubts(model: SystemModel, has_own_top: bool) -> Iterator[str]:
+    tree = model.tree
+    findings = {
+        "nothing leads from {} to the top event or an effect, so it adds no risk. Connect or remove it.": (
+            _unconnected(model) if has_own_top else []
+        ),
+        "{} is taken to be dormant until a spare gate claims it, though another gate uses it too. "
+        "If it works from the start, remove its dormancy.": _may_be_dormant(tree, _spares_in_use(tree)),
+        "{} belongs to a spare that is joined to the working tree, so it is taken never to be dormant, "
+        "as Storm takes it. If it does wait, write the model in TOML.": (
+            _may_be_dormant(tree, tree.never_dormant)
+        ),
+        "{} can only fail at the start of the mission, so the pand that waits for it will seldom or never "
+        "fail. Give it a rate, or use an and gate if it fails on demand.": _too_early(tree),
+    }
+    for message, names in findings.items():
+        if names:
+            yield f"{model.file}: {message.format(_listed(names))}"
+    if model.bow_tie:
+        used = {
+            name for outcome in model.bow_tie.outcomes.values() for path in outcome.paths for name in path
+        }
+        if idle := [name for name in model.bow_tie.barriers if name not in used]:
+            yield f"{model.file}: no outcome's path meets the barrier {_listed(idle)}. Add it to one."
+        covered = sum(share for share, _ in model.bow_tie.shares().values())
+        if covered < 1 - 1e-9:
+            yield (
+                f"{model.file}: the paths leave out {1 - covered:.3g} of what follows the top event, "
+                "which is taken to be harmless. Add the missing paths to an outcome."
+            )
+
+
+def _unconnected(model: SystemModel) -> list[str]:
+    tree = model.tree
+    causes: dict[str, list[str]] = {}
+    for dependency in tree.dependencies:
+        for name in dependency.dependents:
+            causes.setdefault(name, []).append(dependency.trigger)
+    for sequence in tree.sequences:
+        for before, name in pairwise(sequence):
+            causes.setdefault(name, []).append(before)
+    roots = [tree.top, *(effect.gate for effect in model.effects)]
+    connected = set(post_order(roots, lambda name: [*tree.children(name), *causes.get(name, ())]))
+    return [name for name in (*tree.gates, *tree.events) if name not in connected]
+
+
+def _spares_in_use(tree: FaultTree) -> list[str]:
+    used = {name for gate in tree.gates.values() if gate.kind != "spare" for name in gate.inputs}
+    used |= {gate.switch for gate in tree.gates.values() if gate.switch}
+    used -= set(tree.never_dormant)
+    return [name for name in tree.spares if name in used]
+
+
+def _may_be_dormant(tree: FaultTree, spares: Iterable[str]) -> list[str]:
+    return [name for name in tree.below(spares) if name in tree.events and tree.events[name].dormancy < 1]
+
+
+def _too_early(tree: FaultTree) -> list[str]:
+    later = [name for gate in tree.gates.values() if gate.kind == "pand" for name in gate.inputs[1:]]
+    held_back = {name for sequence in tree.sequences for name in sequence[1:]}
+    fixed = (name for name in tree.below(later) if name in tree.events and not tree.events[name].life.ages)
+    return [name for name in fixed if name not in held_back]
+
+
+def _listed(names: Iterable[str]) -> str:
+    quoted = [f'"{name}"' for name in names]
+    rest = len(quoted) - NAMES_SHOWN
+    return ", ".join(quoted[:NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")

@@ -1,0 +1,100 @@
+"""JSON and JSON Lines. In JSON a record's place in its list stands for its line."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from schemas.errors import InputError
+from tasks.ingest.readers import limits
+from tasks.ingest.readers.sheet import Row, Sheet, place_of
+
+_Records = Callable[[], Iterable[tuple[int, Any]]]
+_HALF_A_CHARACTER = re.compile(r"\\u[dD][89a-fA-F]")
+
+
+def json_sheets(file: str, part: str, path: Path) -> Iterator[Sheet]:
+    place = place_of(file, part)
+    if _is_json_lines(path):
+        yield _sheet(file, part, partial(_json_lines, path, place))
+        return
+    limits.check_size(place, path.stat().st_size, limits.DOCUMENT_BYTES, "this JSON document")
+    try:
+        document = _parsed(path.read_text(encoding="utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{place}: this JSON is broken or cut off ({error}). Export it again.") from error
+    lists = dict(_lists_in(document, "")) or {"": [document]}
+    for key, records in lists.items():
+        label = ", ".join(filter(None, (part, key if len(lists) > 1 else "")))
+        if records and isinstance(records[0], list):
+            rows = [Row(n, row if isinstance(row, list) else [row]) for n, row in enumerate(records, 1)]
+            yield Sheet(file, label, rows.copy)
+        else:
+            yield _sheet(file, label, partial(enumerate, records, 1))
+
+
+def _lists_in(value: Any, key: str) -> Iterator[tuple[str, list[Any]]]:
+    """The lists of records, bare or wrapped as in {"data": [...]}."""
+    if isinstance(value, list) and (not value or any(isinstance(item, dict | list) for item in value)):
+        yield key, value
+    elif isinstance(value, dict) and key.count(".") < 3:
+        for inner, item in value.items():
+            yield from _lists_in(item, f"{key}.{inner}" if key else inner)
+
+
+def _parsed(text: str) -> Any:
+    value = json.loads(text, object_pairs_hook=_without_repeats)
+    if _HALF_A_CHARACTER.search(text):
+        # JSON can escape half a character, which no other format can hold; this raises on one.
+        json.dumps(value, ensure_ascii=False).encode()
+    return value
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        raise ValueError("an object has the same key twice")
+    return record
+
+
+def _is_json_lines(path: Path) -> bool:
+    with path.open(encoding="utf-8-sig") as file:
+        lines = file.read(2 * limits.LINE_BYTES).strip().split("\n", 2)
+    return len(lines) > 1 and lines[0].startswith("{") and lines[0].rstrip().endswith("}")
+
+
+def _json_lines(path: Path, place: str) -> Iterator[tuple[int, Any]]:
+    with path.open(encoding="utf-8-sig") as file:
+        for number, line in enumerate(iter(partial(file.readline, limits.LINE_BYTES + 1), ""), 1):
+            limits.check_size(place, len(line), limits.LINE_BYTES, f"line {number}")
+            if not line.strip():
+                continue
+            try:
+                yield number, _parsed(line)
+            except (ValueError, RecursionError) as error:
+                if not line.endswith("\n"):
+                    raise InputError(
+                        f"{place}, line {number}: the file is cut off. Export it again."
+                    ) from error
+                yield number, line.strip()
+
+
+def _sheet(file: str, part: str, records: _Records) -> Sheet:
+    keys: dict[str, Any] = {}
+    for _, record in records():
+        if isinstance(record, dict):
+            keys |= record
+            limits.check_columns(place_of(file, part), len(keys))
+    header = list(keys)
+
+    def rows() -> Iterator[Row]:
+        yield Row(0, header)
+        for line, record in records():
+            if isinstance(record, dict):
+                yield Row(line, [record.get(key) for key in header])
+            else:
+                yield Row(line, [str(record)], "is not a JSON object")
+
+    return Sheet(file, part, rows)

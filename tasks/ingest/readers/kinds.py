@@ -1,0 +1,128 @@
+"""Which kind of record a header stands for. `found` has the places in the header of each of our columns."""
+
+from collections.abc import Container
+from difflib import get_close_matches
+
+from schemas.errors import InputError
+from schemas.headers import DEFECT_HINT, VAGUE_HEADERS, folded
+from schemas.records import ACTIONS, CLOCKS, DEFECTS, FLOWN, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
+from tasks.ingest.readers.sheet import Row
+from tasks.ingest.readers.tally import quoted
+
+ATTRIBUTE = "attribute"
+UNIT_COLUMNS = ("unit_id", "registration", "engine_serial", "serial")
+OF_A_DEFECT = {"ata", "part", "part_number", "condition", "hazard_level", "withdrawn"}
+OF_AN_EVENT = OF_A_DEFECT | {"report_id", "mode", "case_id", "result", "action"}
+REMEDY = 'under [columns] in fleetrisk.toml, as "{header}" = "{column}"'
+
+
+def rivals(positions: list[int], column: str, header: Row, place: str) -> InputError:
+    first, second = (header.cells[position] for position in positions)
+    remedy = f"Say which {REMEDY.format(header=first, column=column)}."
+    if folded(first) == folded(second):
+        remedy = "Rename or delete one."
+    return InputError(f"{place}: both {quoted(first)} and {quoted(second)} could be {column}. {remedy}")
+
+
+def _is_vague(positions: list[int], header: Row, named: Container[str]) -> bool:
+    return all((name := folded(header.cells[at])) in VAGUE_HEADERS and name not in named for at in positions)
+
+
+def drop_what_may_be_the_parts(found: dict[str, list[int]], header: Row, named: Container[str]) -> None:
+    """On a report "Type" and "S/N" may be the defect's or the part's, and must not identify an aircraft."""
+    for column in found.keys() & {"model", "serial"}:
+        if _is_vague(found[column], header, named):
+            del found[column]
+
+
+def stand_in_for_unit(found: dict[str, list[int]], header: Row, named: Container[str], place: str) -> None:
+    if "unit_id" not in found and {"registration", "engine_serial"} <= found.keys():
+        # The records could be the aircraft's or the engine's.
+        raise rivals([found["engine_serial"][0], found["registration"][0]], "unit_id", header, place)
+    if {"unit_id", "registration"} <= found.keys() and _is_vague(found["unit_id"], header, named):
+        # Beside a registration, "Aircraft" may well hold the type.
+        raise rivals([found["registration"][0], found["unit_id"][0]], "unit_id", header, place)
+    if column := next((column for column in UNIT_COLUMNS if column in found), None):
+        found["unit_id"] = found.pop(column)
+    if "engine_serial" in found and "serial" not in found and "date" not in found:
+        found["serial"] = found.pop("engine_serial")
+
+
+def kind_of(found: dict[str, list[int]], header: Row, place: str) -> Kind:
+    has = found.keys()
+    if "case_id" in has and {"result", "action"} <= has:
+        raise InputError(
+            f"{place}: with both a result and an action these could be inspections or actions. "
+            "Put each kind in a file or on a sheet of its own."
+        )
+    kind = _likeliest_kind(set(has))
+    missing = [column for column in kind.required if column not in has]
+    if kind is UTILISATION and not has & set(CLOCKS):
+        missing.append("hours, cycles, total_hours or total_cycles")
+    if missing:
+        placed = {position for places in found.values() for position in places}
+        unknown = [name for position, name in enumerate(header.cells) if name and position not in placed]
+        column = missing[0].partition(",")[0]
+        example = (get_close_matches(column, unknown, n=1, cutoff=0) or ["Your header"])[0][:40]
+        raise InputError(
+            f"{place}: these look like {kind.name}, but no column is {' and none is '.join(missing)}. The "
+            f"header is {', '.join(quoted(name) for name in header.cells[:20] if name)}. Add the column, or "
+            f"name it {REMEDY.format(header=example, column=column)}."
+        )
+    if kind is DEFECTS and has & set(FLOWN) and not has & {"mode", "description", *OF_A_DEFECT}:
+        title = header.cells[found["report_id"][0]]
+        raise InputError(
+            f"{place}: with {quoted(title)} and amounts flown these could be defects or utilisation. For "
+            "defects, head the amounts total_hours and total_cycles. For utilisation, say so "
+            f"{REMEDY.format(header=title, column=ATTRIBUTE)}."
+        )
+    return kind
+
+
+def _likeliest_kind(has: set[str]) -> Kind:
+    """Any sign of an event rules out utilisation: defects taken for readings would vanish from the risk."""
+    if {"case_id", "result"} <= has and not {"report_id", "hazard_level"} <= has:
+        return INSPECTIONS
+    if "report_id" in has:
+        return ACTIONS if {"case_id", "action"} <= has and not has & OF_A_DEFECT else DEFECTS
+    if "action" in has and ("case_id" in has or not has & OF_A_DEFECT):
+        return ACTIONS
+    if has & {"result", "case_id"} and "date" in has:
+        return INSPECTIONS
+    if "date" in has and (has & OF_AN_EVENT or ("description" in has and not has & set(FLOWN))):
+        return DEFECTS
+    if "model" in has and not has & {"date", "ata", "hazard_level", *FLOWN}:
+        return UNITS
+    if "date" not in has and has & {"ata", "hazard_level", "condition"}:
+        return DEFECTS
+    return UTILISATION if has & {"date", *CLOCKS} else UNITS
+
+
+def defects_among_flying(found: Container[str], unknown: list[str], place: str) -> list[str]:
+    """A defect log taken for utilisation would vanish from the risk. A technical log does hold both."""
+    if not (title := next((name for name in unknown if DEFECT_HINT.search(folded(name))), None)):
+        return []
+    otherwise = f"say so {REMEDY.format(header=title, column=ATTRIBUTE)}."
+    if not any(clock in found for clock in FLOWN):
+        raise InputError(
+            f"{place}: with {quoted(title)} these could be defects or utilisation. For defects, add a "
+            f"column report_id. For utilisation, {otherwise}"
+        )
+    return [
+        f"{place}: these were read as utilisation, so no risk counts {quoted(title)}. Give any defects in a "
+        f"file of their own, with a report_id; to end this warning, {otherwise}"
+    ]
+
+
+def totals_of_an_event(found: dict[str, list[int]], header: Row, place: str) -> list[str]:
+    """A report or an inspection has no amount flown, so its hours and cycles can only be totals."""
+    warnings = []
+    for flown, total in zip(FLOWN, TOTALS, strict=True):
+        if flown in found and total not in found:
+            found[total] = found.pop(flown)
+            title = header.cells[found[total][0]]
+            warnings.append(
+                f"{place}: {quoted(title)} was read as the unit's {total}. If it is something else, such as "
+                f"a part's age, rename it; head it {total} to end this warning."
+            )
+    return warnings

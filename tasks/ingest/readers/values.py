@@ -1,0 +1,150 @@
+"""Reading a block's text into the values of its kind of record."""
+
+import json
+import re
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from schemas.records import ARROW_TYPES, CLOCKS, UTILISATION
+from schemas.settings import Settings
+from tasks.ingest.readers import words
+from tasks.ingest.readers.dates import DateOrder, Day, month_end, parse_day, parse_moment
+from tasks.ingest.readers.header import Layout
+from tasks.ingest.readers.numbers import NumberColumn, check_marks, decimal_marks
+from tasks.ingest.readers.public import Columns
+from tasks.ingest.readers.sheet import Block, Cells, Sheet
+from tasks.ingest.readers.words import Parsed, parse_distinct
+
+# What databases write for a unit that has not retired.
+_NEVER = 9999
+
+
+class Conventions(NamedTuple):
+    date_order: str | None
+    decimal_marks: dict[str, str | None]
+
+
+class ValueReader:
+    """Reads one sheet's blocks, gathering as it goes what they show about the sheet's conventions."""
+
+    def __init__(self, sheet: Sheet, layout: Layout, settings: Settings) -> None:
+        self.sheet, self.layout, self.settings = sheet, layout, settings
+        self.forms = layout.kind.forms
+        self.dates = DateOrder(layout.source.date_order if layout.source else settings.date_order)
+        self.numbers = {
+            clock: NumberColumn(clock, hours="hours" in clock, counts="cycles" in clock) for clock in CLOCKS
+        }
+
+    def columns(self, block: Block) -> tuple[Columns, dict[str, np.ndarray]]:
+        """A block's cells under our names, and the rows that its source says are no records."""
+        columns = {name: block.columns[position] for name, position in self.layout.positions.items()}
+        if year := columns.pop("year", None):
+            columns["date"] = _with_year(columns["date"], year)
+        if "ata" in columns:
+            columns["ata_in_full"] = columns["ata"].mapped(_if_longer_than_a_section)
+        return columns, self.layout.source.adapt(columns) if self.layout.source else {}
+
+    def survey(self, columns: Columns, lines: np.ndarray) -> None:
+        for name, cells in columns.items():
+            if self.forms.get(name) == "date":
+                self.dates.survey(name, cells, lines)
+            elif self.forms.get(name) == "number":
+                self.numbers[name].survey(cells, lines)
+
+    @property
+    def conventions(self) -> Conventions:
+        marks = decimal_marks(list(self.numbers.values()), self.settings.decimal_mark, self.sheet.separator)
+        return Conventions(self.dates.order, marks)
+
+    def check_conventions(self) -> list[str]:
+        """Once every block is surveyed: refuses a sheet still in doubt, and gives warnings."""
+        place, numbers = self.sheet.place, list(self.numbers.values())
+        return self.dates.check(place) + check_marks(place, numbers, self.conventions.decimal_marks)
+
+    def read(self, columns: Columns, conventions: Conventions) -> dict[str, Parsed]:
+        parsed = {}
+        for name, form in self.forms.items():
+            if name in columns and form == "number":
+                parsed[name] = self.numbers[name].read(columns[name], conventions.decimal_marks[name])
+            elif name in columns:
+                parse = self._parser(name, conventions.date_order)
+                parsed[name] = parse_distinct(columns[name], parse, ARROW_TYPES[form])
+        if self.layout.kind is UTILISATION:
+            is_month = partial(self._is_month, order=conventions.date_order)
+            parsed["monthly"] = Parsed(pa.array(columns["date"].where(is_month)))
+        return parsed
+
+    def attributes(self, block: Block, columns: Columns) -> pa.Array | None:
+        """Each row's other cells as a JSON object, null if they are all blank."""
+        others = {key: block.columns[position] for key, position in self.layout.attributes.items()}
+        others |= {name: cells for name, cells in columns.items() if name not in self.forms}
+        members = [cells.mapped(partial(_json_member, key)).text for key, cells in sorted(others.items())]
+        if not members:
+            return None
+        joined = pc.binary_join_element_wise(*members, "")
+        objects = pc.binary_join_element_wise(pc.binary_replace_slice(joined, 0, 1, "{"), "}", "")
+        return pc.if_else(pc.equal(joined, ""), None, objects)
+
+    def _parser(self, name: str, order: str | None) -> Callable[[str], Any]:
+        parsers: dict[str, Callable[[str], Any]] = {
+            "id": words.parse_id,
+            "name": words.parse_name,
+            "prose": words.parse_prose,
+            "ata": words.parse_ata,
+            "level": words.parse_level,
+            "word": partial(words.parse_word, name),
+            "flag": partial(words.parse_flag, name),
+            "date": partial(self._date, name, order),
+            "moment": partial(parse_moment, order=order),
+        }
+        return parsers[self.forms[name]]
+
+    def _day(self, text: str, order: str | None) -> Day | None:
+        day = parse_day(text, order)
+        # Excel stores "Feb 2025" as the first of February.
+        if day and self.layout.is_by_month and (day.date.day == 1 or day.date == month_end(day.date)):
+            return Day(month_end(day.date), is_month=True)
+        return day
+
+    def _date(self, name: str, order: str | None, text: str) -> date | None:
+        day = self._day(text, order)
+        if day is None or (name == "retired" and day.date.year == _NEVER):
+            return None
+        if day.is_month and name == "in_service":
+            return day.date.replace(day=1)
+        if day.is_month and name == "date" and self.layout.kind is not UTILISATION:
+            raise ValueError("is a month, and this record needs its day")
+        return day.date
+
+    def _is_month(self, text: str, order: str | None) -> bool:
+        try:
+            day = self._day(text, order)
+        except ValueError:
+            return False
+        return bool(day and day.is_month)
+
+
+def _with_year(months: Cells, years: Cells) -> Cells:
+    """Joins a month ("2", "Feb") to the year in the column beside it."""
+    joined = pc.binary_join_element_wise(years.mapped(_whole).text, months.mapped(_whole).text, "-")
+    lacks_year = months.where(lambda text: re.fullmatch(r"\d\d?(\.0|月)?|[A-Za-z]{3,9}", text.strip()))
+    return Cells(pc.if_else(lacks_year, joined, months.text), months.typed)
+
+
+def _whole(text: str) -> str:
+    return text.strip().removesuffix(".0").rstrip("年月")
+
+
+def _if_longer_than_a_section(ata: str) -> str:
+    return ata if len(re.sub(r"\.0+$|\D", "", ata.strip())) > 4 else ""
+
+
+def _json_member(key: str, text: str) -> str:
+    value = words.parse_prose(text)
+    return "" if value is None else f',"{key}":{json.dumps(value, ensure_ascii=False)}'

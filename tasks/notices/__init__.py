@@ -1,1 +1,0 @@
-"""Telling people when the answer changes, or could not be had."""

@@ -1,0 +1,1 @@
+"""What leaves the writer's database: the published copy, the report, notices and exports."""

@@ -1,0 +1,137 @@
+"""What a case's page shows: its charts, and its rows arranged for reading."""
+
+import json
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from schemas.errors import InputError
+from schemas.toml_file import parse_toml
+from tasks.publish.report import fleet_charts, system
+from tasks.publish.report.history import risk_over_time
+from tasks.publish.report.metrics import most_pressing
+from tasks.publish.report.plot import Chart
+from warehouse.sql import Row
+
+log = logging.getLogger("fleetrisk")
+
+_MODES_CHARTED = 6
+_PLAN_COLUMNS = 4
+
+
+class CasePage:
+    def __init__(self, case: Row) -> None:
+        self._case = case
+        self._settings = _settings_of(case)
+        self.fleet: Row = self._settings.get("fleet", {})
+        self.methods = [name for name in ("taram", "ac39_8", "system") if name in self._settings]
+        self.horizon_months = self._settings.get("ac39_8", {}).get("horizon_months")
+        self.clock = str(self.fleet.get("clock", "")).lower()
+        self.guidelines = json.loads(case["inputs"]["guidelines"])
+        self.uncorrected = [figure for figure in case["figures"] if figure["plan"] is None]
+        worst_first = [each["mode"] for each in (*most_pressing(self.uncorrected), *case["fits"])]
+        self.modes = [mode for mode in dict.fromkeys(worst_first) if mode]
+        self.is_whole = True
+        """False once a chart has failed."""
+
+    def by_mode(self, rows: Sequence[Row]) -> list[tuple[str | None, list[Row]]]:
+        """The most pressing mode first, and the total last."""
+        groups = defaultdict(list)
+        for row in rows:
+            groups[row["mode"]].append(row)
+        return [(mode, groups[mode]) for mode in (*self.modes, None) if mode in groups]
+
+    def plan_tables(self) -> list[Row]:
+        """A few plans to a table, each with a row for every figure that one of them gives."""
+        figures = {(each["plan"], each["mode"], each["metric"]): each for each in self._case["figures"]}
+        tables = []
+        for start in range(0, len(self._case["plans"]), _PLAN_COLUMNS):
+            plans = self._case["plans"][start : start + _PLAN_COLUMNS]
+            names = [plan["plan"] for plan in plans]
+            keys = dict.fromkeys((mode, metric) for plan, mode, metric in figures if plan in names)
+            rows = [
+                {
+                    "mode": mode,
+                    "metric": metric,
+                    "cells": [figures.get((n, mode, metric)) for n in (None, *names)],
+                }
+                for mode, metric in keys
+                if metric != "individual_risk_now"
+            ]
+            tables.append({"plans": plans, "groups": self.by_mode(rows)})
+        return tables
+
+    def history_charts(self) -> list[Chart]:
+        trends = [trend for trend in self._case["trends"] if any(series["has_moved"] for series in trend)]
+        return [chart for trend in trends for chart in self._drawn("Risk over time", risk_over_time, trend)]
+
+    def life_charts(self) -> list[Chart]:
+        charts, exhibits = [], self._case["exhibits"]
+        for mode in self.modes[:_MODES_CHARTED]:
+            if exhibit := exhibits.get(f"probability_plot:{mode}"):
+                charts += self._drawn(
+                    "Weibull plot", fleet_charts.probability_plot, mode, exhibit, self.clock
+                )
+        alike: dict[str, tuple[list[str], list[Row]]] = {}
+        for mode, bins in self.by_mode(self._case["ages"]):
+            alike.setdefault(repr([(b["age"], b["units"]) for b in bins]), ([], bins))[0].append(str(mode))
+        for modes, bins in [each for each in alike.values() if len(each[1]) > 1][:2]:
+            retire_at = self.fleet.get("retire_at")
+            charts += self._drawn(
+                "Ages of the fleet", fleet_charts.fleet_ages, modes, bins, self.clock, retire_at
+            )
+        return charts
+
+    def method_charts(self) -> list[Chart]:
+        case, exhibits = self._case, self._case["exhibits"]
+        charts = self._drawn(
+            "Fleet against individual risk", fleet_charts.taram_chart, case["figures"], self.guidelines
+        )
+        if "compliance" in exhibits:
+            charts += self._drawn("Compliance time", fleet_charts.compliance_chart, exhibits["compliance"])
+        if "ac39_8" in self.methods and case["forecasts"]:
+            charts += self._drawn(
+                "Forecast by mode", fleet_charts.forecast_by_mode, case["forecasts"], self.modes
+            )
+        for _, (spread,) in self.by_mode(exhibits.get("simulation", ()))[:1]:
+            charts += self._drawn("Simulated failures", fleet_charts.simulated_counts, spread)
+        return charts
+
+    def plan_charts(self) -> list[Chart]:
+        forecasts = self._case["forecasts"]
+        return [
+            chart
+            for mode, _ in self.by_mode([each for each in forecasts if each["plan"]])[:2]
+            for chart in self._drawn(
+                "Failures under each plan", fleet_charts.forecast_by_plan, forecasts, mode
+            )
+        ]
+
+    def index_charts(self) -> list[Chart]:
+        exhibit = self._case["exhibits"]["safety_index"]
+        minimum = self.guidelines.get("min_safety_index")
+        return (
+            self._drawn("Safety index", system.index_over_time, exhibit, minimum) if exhibit["curve"] else []
+        )
+
+    def tree(self) -> Row:
+        return system.outline(self._case["exhibits"]["tree"])
+
+    def _drawn(self, title: str, draw: Callable[..., Chart | None], *arguments: Any) -> list[Chart]:
+        try:
+            chart = draw(*arguments)
+        except Exception as error:
+            self.is_whole = False
+            log.warning('The chart "%s" of %s could not be drawn (%r).', title, self._case["case_id"], error)
+            chart = Chart(title, caption="This chart could not be drawn. The figures are not affected.")
+        return [chart] if chart else []
+
+
+def _settings_of(case: Row) -> Row:
+    """The case file as it was assessed; nothing for one that was refused."""
+    if not case["error"]:
+        with suppress(InputError):
+            return parse_toml(case["inputs"]["case_text"], case["case_id"])
+    return {}

@@ -1,0 +1,1 @@
+"""Storing results, moving flags and queueing notices."""

@@ -1,0 +1,65 @@
+"""What to distrust in a workspace's records as a whole."""
+
+from tasks.wording import counted, listed
+from tasks.workspace.case_files import case_ids
+from tasks.workspace.run import Run
+from warehouse.sql import column, scalar
+
+_WAITING = {"defects": "defect report", "inspections": "inspection", "actions": "action"}
+
+
+def data_warnings(run: Run) -> list[str]:
+    return [*_about_files(run), *_about_records(run), *_about_case_files(run)]
+
+
+def _about_files(run: Run) -> list[str]:
+    refused = run.connection.execute("""
+        SELECT archived_as, run_id, file FROM store.loads WHERE status = 'rejected'
+            AND NOT coalesce(sha256 IN (SELECT sha256 FROM store.loads WHERE status = 'loaded'), false)
+        ORDER BY load_id
+    """).fetchall()
+    waiting = [
+        kept or file
+        for kept, run_id, file in refused
+        if ((run.workspace.root / kept).exists() if kept else run_id == run.run_id)
+    ]
+    return listed(
+        "Refused",
+        "file",
+        waiting,
+        "No risk counts their records. Mend each as its .txt says and move it to the inbox, or delete it.",
+    )
+
+
+def _about_records(run: Run) -> list[str]:
+    connection, warnings = run.connection, []
+    unmended = "SELECT count(DISTINCT (load_id, kind, line)) FROM quarantine WHERE NOT mended"
+    if rows := scalar(connection, unmended):
+        warnings.append(f"In quarantine: {counted(rows, 'row')}. See the view quarantine.")
+    for kind, reason, rows in connection.execute(
+        "SELECT kind, reason, count(*) FROM waiting GROUP BY ALL ORDER BY ALL"
+    ).fetchall():
+        what = (
+            counted(rows, _WAITING[kind])
+            if kind in _WAITING
+            else f"the utilisation of {counted(rows, 'unit')}"
+        )
+        warnings.append(f"Waiting: {what} ({reason}). See the view waiting.")
+    future = "SELECT report_id FROM store.defects WHERE is_current AND NOT withdrawn AND date > ? ORDER BY 1"
+    return warnings + listed(
+        "Dated in the future",
+        "defect report",
+        column(connection, future, run.settings.today()),
+        "None counts before its date: check the dates.",
+    )
+
+
+def _about_case_files(run: Run) -> list[str]:
+    if not case_ids(run.workspace):
+        return ["There are no case files in cases/, so nothing was assessed."]
+    misnamed = [
+        path.name
+        for path in sorted(run.workspace.cases.iterdir())
+        if path.name.lower().endswith((".toml", ".toml.txt")) and not path.match("*.toml")
+    ]
+    return listed("Not assessed", "file", misnamed, "A case file's name ends in .toml.")

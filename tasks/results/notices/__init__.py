@@ -1,0 +1,1 @@
+"""What people must hear of, written to the outbox."""

@@ -1,0 +1,82 @@
+"""A run's results as rows of the warehouse's tables."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from tasks.assess.case import CaseResult
+from tasks.workspace.case_files import digest_of
+from warehouse import results as store
+from warehouse.sql import Row, insert, insert_columns
+
+# Each is both a list of `Findings` and a table.
+HISTORY_TABLES = (
+    "figures",
+    "fits",
+    "covariates",
+    "hazard_coefficients",
+    "sensitivities",
+    "plans",
+    "solved_plans",
+    "look_ahead",
+)
+
+
+def store_history(connection: DuckDBPyConnection, run_id: int, results: Sequence[CaseResult]) -> None:
+    """The rows that are kept for every run, with the inputs that a replay needs."""
+    texts = [text for result in results for text in (result.source.text, *result.source.models.values())]
+    store.keep_texts(connection, {digest_of(text): text for text in texts if text is not None})
+    insert(connection, "assessments", [{"run_id": run_id} | _assessment(result) for result in results])
+    for table in (*HISTORY_TABLES, "forecasts"):
+        insert(connection, table, _rows(run_id, results, table))
+
+
+def store_latest(connection: DuckDBPyConnection, run_id: int, results: Sequence[CaseResult]) -> None:
+    """The rows that are kept only for each case's latest assessment."""
+    insert(connection, "overdue_units", _rows(run_id, results, "overdue_units"))
+    exhibits = [
+        {"run_id": run_id, "case_id": result.source.case_id, "name": name, "content": json.dumps(content)}
+        for result in results
+        for name, content in result.findings.exhibits.items()
+    ]
+    insert(connection, "exhibits", exhibits)
+    if risks := _rows(run_id, results, "unit_risk"):
+        sizes = [len(risk["unit_ids"]) for risk in risks]
+        keys = {
+            name: np.repeat(np.array([r[name] for r in risks], object), sizes) for name in ("case_id", "mode")
+        }
+        values = {
+            name: np.concatenate([r[name] for r in risks]) for name in ("age", "p_failure", "individual_risk")
+        }
+        unit_ids = np.concatenate([risk["unit_ids"] for risk in risks])
+        insert_columns(
+            connection,
+            "unit_risk",
+            keys | values | {"unit_id": unit_ids, "run_id": np.full(sum(sizes), run_id)},
+        )
+
+
+def _rows(run_id: int, results: Sequence[CaseResult], table: str) -> list[Row]:
+    return [
+        {"run_id": run_id, "case_id": result.source.case_id} | vars(row)
+        for result in results
+        for row in getattr(result.findings, table)
+    ]
+
+
+def _assessment(result: CaseResult) -> Row:
+    source, findings = result.source, result.findings
+    return {
+        "case_id": source.case_id,
+        "title": source.case.title or source.case_id if source.case else None,
+        "level": result.level,
+        "error": result.error,
+        "warnings": findings.warnings,
+        "advice": findings.advice,
+        "guidelines": json.dumps(findings.guidelines),
+        "case_sha256": None if source.text is None else digest_of(source.text),
+        "model_names": list(source.models),
+        "model_sha256s": [digest_of(text) for text in source.models.values()],
+    }

@@ -1,0 +1,1 @@
+"""What uses the stages again: replay, undo, backfill, what-if and acknowledging."""

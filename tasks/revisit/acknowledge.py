@@ -1,0 +1,44 @@
+"""Acknowledging a flag: someone has seen it, and says what is being done."""
+
+from dataclasses import replace
+
+from duckdb import DuckDBPyConnection
+
+from schemas.errors import InputError, UsageError
+from tasks.publish.publishing import writing
+from tasks.wording import some_of
+from tasks.workspace.paths import Workspace
+from warehouse.flags import Flag, FlagEvent, open_flags, record_events, update_flags
+from warehouse.published import open_published
+from warehouse.sql import rows, scalar, transaction
+
+
+def acknowledge(workspace: Workspace, flag_id: int, note: str) -> Flag:
+    if not (note := note.strip()):
+        raise UsageError("--note is empty. Say who has seen the flag, and what is being done.")
+    with open_published(workspace.published) as published:
+        seen = _open_flag(published, flag_id)
+    with writing(workspace) as connection, transaction(connection):
+        flag = replace(_open_flag(connection, flag_id), acknowledged=True)
+        if flag.level != seen.level:
+            raise InputError(
+                f"Flag {flag_id} has just gone from {seen.level} to {flag.level}. "
+                "Look at `fleetrisk status`, and acknowledge it again."
+            )
+        (latest,) = rows(connection, "FROM store.latest WHERE case_id = ?", flag.case_id)
+        update_flags(connection, [flag])
+        event = FlagEvent(flag, "acknowledged", flag.level, flag.value, note=note)
+        record_events(connection, latest["run_id"], latest["as_of"], [event])
+    return flag
+
+
+def _open_flag(connection: DuckDBPyConnection, flag_id: int) -> Flag:
+    flags = {flag.flag_id: flag for own in open_flags(connection).values() for flag in own}
+    if flag_id in flags:
+        return flags[flag_id]
+    closed_on = scalar(
+        connection, "SELECT closed_on FROM store.flags WHERE flag_id::VARCHAR = ?", str(flag_id)
+    )
+    problem = f"Flag {flag_id} cleared on {closed_on}." if closed_on else f"There is no flag {flag_id}."
+    remedy = f"The open ones are {some_of(flags)}: see `fleetrisk status`." if flags else "None is open."
+    raise UsageError(f"{problem} {remedy}")

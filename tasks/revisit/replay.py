@@ -1,0 +1,172 @@
+"""A run worked out again from the records and case files known then, and compared with what it stored."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from math import isclose
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from schemas.errors import InputError
+from tasks.assess.batch import assess_jobs
+from tasks.evidence.jobs import prepare
+from tasks.evidence.records import Records
+from tasks.explain.past import rebuilt, stored_source
+from tasks.explain.splitting import ROUNDING
+from tasks.results.result_rows import HISTORY_TABLES, store_history, store_latest
+from tasks.revisit.lookup import find_run
+from tasks.workspace.paths import Workspace
+from warehouse.history import assessments_of_run, loads_seen_by, texts_of, uncorrected_figures
+from warehouse.published import open_published
+from warehouse.sql import Row, column, rows
+
+_LATEST_ONLY = ("unit_risk", "overdue_units", "exhibits")
+# Whichever of these a table has say what a row is about. Its other columns are compared.
+_NAMING = ("mode", "plan", "metric", "covariate", "hazard_level", "assumption", "measure", "unit_id", "name")
+_JSON_COLUMNS = ("content", "guidelines")
+# A month's forecast is the difference of two running totals, and carries their rounding.
+_LIST_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Difference:
+    case_id: str
+    table: str
+    item: str
+    field: str
+    stored: Any
+    replayed: Any
+
+
+@dataclass
+class Replay:
+    run: Row
+    cases: int
+    compared: int = 0
+    rounded: int = 0
+    """Values that differ in their last digits only, as they may on another processor."""
+    differences: list[Difference] = field(default_factory=list)
+
+
+def replay_run(workspace: Workspace, run_id: int) -> Replay:
+    with open_published(workspace.published) as published:
+        run = find_run(published, run_id)
+        assessments = assessments_of_run(published, run_id)
+        if not assessments:
+            why = f"it failed ({run['error']})" if run["error"] else "it assessed no case"
+            raise InputError(
+                f"Run {run_id} has no results to replay: {why}. Choose another from the view runs."
+            )
+        texts, replay = texts_of(published, assessments), Replay(run, len(assessments))
+        with rebuilt(workspace, loads_seen_by(published, run_id)) as scratch:
+            records = Records(scratch, run["as_of"])
+            results = assess_jobs([prepare(stored_source(row, texts), records) for row in assessments])
+            store_history(scratch, run_id, results)
+            store_latest(scratch, run_id, results)
+            for table, case_ids in _still_kept(published, run_id, [row["case_id"] for row in assessments]):
+                _compare(
+                    replay, table, *(_rows(each, table, run_id, case_ids) for each in (published, scratch))
+                )
+            _compare(replay, "risk_changes", *_explained_and_actual(published, scratch, run_id))
+    return replay
+
+
+def _still_kept(
+    published: DuckDBPyConnection, run_id: int, case_ids: list[str]
+) -> list[tuple[str, list[str]]]:
+    """Each table, with the cases for which it should hold this run's rows."""
+    latest, forecast = (
+        column(published, f"SELECT DISTINCT case_id FROM store.{table} WHERE run_id = ?", run_id)
+        for table in ("latest", "forecasts")
+    )
+    figured = column(published, "SELECT DISTINCT case_id FROM store.figures WHERE run_id = ?", run_id)
+    return [
+        *((table, case_ids + figured) for table in (*HISTORY_TABLES, "assessments")),
+        ("forecasts", latest + forecast),
+        *((table, latest) for table in _LATEST_ONLY),
+    ]
+
+
+def _rows(connection: DuckDBPyConnection, table: str, run_id: int, case_ids: Sequence[str]) -> dict[Any, Row]:
+    """By case, what the row is about, and how many such rows came before it."""
+    query = f"""SELECT * EXCLUDE (run_id) FROM store.{table}
+        WHERE run_id = ? AND case_id IN (SELECT unnest(?::VARCHAR[])) ORDER BY ALL"""
+    seen: Counter[tuple[str, str]] = Counter()
+    found = {}
+    for row in rows(connection, query, run_id, case_ids):
+        names = [row.pop(name, None) for name in _NAMING]
+        about = row.pop("case_id"), ", ".join(str(name) for name in names if name is not None)
+        found[*about, seen[about]] = row
+        seen[about] += 1
+    return found
+
+
+def _explained_and_actual(
+    published: DuckDBPyConnection, scratch: DuckDBPyConnection, run_id: int
+) -> tuple[dict[Any, Row], dict[Any, Row]]:
+    """Where each stored explanation begins and ends, and the figures between which it should lead."""
+    ends = rows(
+        published,
+        """SELECT case_id, mode, metric, previous_run_id, first(value_before ORDER BY step) AS value_before,
+            last(value_after ORDER BY step) AS value_after
+        FROM store.risk_changes WHERE run_id = ? GROUP BY ALL""",
+        run_id,
+    )
+    figures = [
+        *uncorrected_figures(published, list({row["previous_run_id"] for row in ends})),
+        *uncorrected_figures(scratch, [run_id]),
+    ]
+    values = {(row["run_id"], row["case_id"], row["mode"], row["metric"]): row["value"] for row in figures}
+    explained, actual = {}, {}
+    for row in ends:
+        figure = row["case_id"], row["mode"], row["metric"]
+        key = row["case_id"], ", ".join(filter(None, figure[1:])), 0
+        runs = {"value_before": row["previous_run_id"], "value_after": run_id}
+        explained[key] = {end: row[end] for end in runs}
+        actual[key] = {end: values.get((its_run, *figure)) for end, its_run in runs.items()}
+    return explained, actual
+
+
+def _compare(replay: Replay, table: str, stored: dict[Any, Row], replayed: dict[Any, Row]) -> None:
+    for key in stored | replayed:
+        case_id, item, _ = key
+        if key not in stored or key not in replayed:
+            sides = (
+                side[key].get("value", "present") if key in side else "missing" for side in (stored, replayed)
+            )
+            replay.differences.append(Difference(case_id, table, item, "row", *sides))
+            continue
+        for name, value in stored[key].items():
+            replay.compared += 1
+            if value == replayed[key][name]:
+                continue
+            both = [_parsed(each) if name in _JSON_COLUMNS else each for each in (value, replayed[key][name])]
+            if first := next(_unequal(name, *both), None):
+                replay.differences.append(Difference(case_id, table, item, *first))
+            else:
+                replay.rounded += 1
+
+
+def _parsed(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
+def _unequal(place: str, stored: Any, replayed: Any, slack: float = 0.0) -> Iterator[tuple[str, Any, Any]]:
+    """The places at which two values differ by more than rounding."""
+    if isinstance(stored, dict) and isinstance(replayed, dict):
+        for key in stored | replayed:
+            yield from _unequal(f"{place}.{key}", stored.get(key), replayed.get(key))
+    elif isinstance(stored, list) and isinstance(replayed, list) and len(stored) == len(replayed):
+        slack = _LIST_ROUNDING * sum(abs(each) for each in replayed if place == "expected_failures")
+        for number, pair in enumerate(zip(stored, replayed, strict=True), 1):
+            yield from _unequal(f"{place}[{number}]", *pair, slack)
+    elif isinstance(stored, float) and isinstance(replayed, float):
+        if repr(stored) != repr(replayed) and not isclose(stored, replayed, rel_tol=ROUNDING, abs_tol=slack):
+            yield place, stored, replayed
+    elif stored != replayed:
+        yield place, stored, replayed

@@ -1,0 +1,87 @@
+"""A case assessed with some keys changed, on the published records. Nothing is stored."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from schemas.case import Case
+from schemas.errors import UsageError
+from schemas.toml_file import parse_toml, read_text, validated
+from tasks.assess.case import CaseResult, assess
+from tasks.evidence.jobs import prepare
+from tasks.evidence.records import Records
+from tasks.workspace.case_files import CaseSource, case_file, read_models, require_cases
+from tasks.workspace.paths import Workspace
+from warehouse.published import open_published
+from warehouse.writer import connect
+
+_LISTS_OF_TABLES = ("modes", "plans", "outcomes")
+# Of these, a case may give only one, so setting one removes the other.
+_STANDS_IN_FOR = {"shape": "material", "material": "shape", "severity": "outcomes", "outcomes": "severity"}
+
+
+def what_if(workspace: Workspace, case_id: str, as_of: date, changes: Sequence[str]) -> CaseResult:
+    require_cases(workspace, [case_id])
+    file = case_file(case_id)
+    text = read_text(workspace.root / file, file)
+    document = parse_toml(text, file)
+    for change in changes:
+        apply_change(document, change)
+    case = validated(Case, document, f"{file} with --set" if changes else file)
+    source = CaseSource(case_id, text, case, read_models(workspace, case_id, case))
+    with open_published(workspace.published) if case.modes else connect(":memory:") as connection:
+        job = prepare(source, Records(connection, as_of))
+    return assess(job)
+
+
+def apply_change(document: dict[str, Any], change: str) -> None:
+    """`KEY=VALUE`, where the key is dotted and the value is TOML or plain text. No value removes the key."""
+    key, has_equals, value = (part.strip() for part in change.partition("="))
+    path = [part.strip("\"' ") for part in re.sub(r"\[([^]]*)]", r".[\1]", key).split(".")]
+    if not has_equals or not all(path):
+        raise UsageError(f'--set "{change}": write KEY=VALUE, such as taram.non_detection=0.3.')
+    _set(document, path, _parsed(value), key)
+
+
+def _parsed(value: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return value or None
+
+
+def _set(table: Any, path: list[str], value: Any, key: str) -> None:
+    name, *rest = path
+    if not isinstance(table, dict):
+        raise UsageError(
+            f'--set {key}: "{name}" is under a key that holds a value, not a table. Check the key.'
+        )
+    if not rest:
+        table.pop(name, None)
+        if value is not None:
+            table.pop(_STANDS_IN_FOR.get(name), None)
+            table[name] = value
+    elif name in _LISTS_OF_TABLES and isinstance(table.setdefault(name, []), list):
+        item, rest = _item(table[name], name, rest, key)
+        _set(item, rest, value, key)
+    else:
+        _set(table.setdefault(name, {}), rest, value, key)
+
+
+def _item(items: list[Any], kind: str, path: list[str], key: str) -> tuple[Any, list[str]]:
+    """A mode, plan or outcome by its name or its number from 1; the only one needs neither."""
+    chosen, rest = path[0].strip("[]\"'"), path[1:]
+    names = [str(item.get("name")) if isinstance(item, dict) else "" for item in items]
+    if chosen in names and rest:
+        return items[names.index(chosen)], rest
+    if chosen.isdigit() and 1 <= int(chosen) <= len(items) and rest:
+        return items[int(chosen) - 1], rest
+    if kind == "plans" and rest and not chosen.isdigit():
+        items.append({"name": chosen})
+        return items[-1], rest
+    if len(items) == 1 and not chosen.isdigit():
+        return items[0], path
+    choices = ", ".join(f'{number} or "{name}"' for number, name in enumerate(names, 1)) or "a new name"
+    raise UsageError(f"--set {key}: say which of the {kind}, as {kind}.NAME.KEY. Use {choices}.")

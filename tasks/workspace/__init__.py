@@ -1,0 +1,1 @@
+"""Paths, settings, case files, the writer's lock, and a run's log and progress."""
