@@ -51,3 +51,8 @@ class Store:
     def evidence(self, case, as_of="2025-06-30"):
         (evidence,) = evidence_of(parse_case("crack", case), self.facts(case, as_of))
         return evidence
+
+
+def messages(found):
+    """The sentences of the caveats on some facts or evidence."""
+    return tuple(caveat.message for caveat in found.caveats)

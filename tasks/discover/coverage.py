@@ -8,8 +8,8 @@ import numpy as np
 
 from schemas.case import Case
 from tasks.assess.case_schema import parse_case
-from tasks.evidence.events import match_of
 from tasks.evidence.jobs import CaseJob
+from tasks.evidence.matching import match_of
 from tasks.evidence.records import Records
 from tasks.workspace.case_files import case_ids, read_case
 from tasks.workspace.run import Run

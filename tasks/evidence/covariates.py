@@ -20,9 +20,10 @@ def covariate_columns(units: Arrays, names: Sequence[str]) -> tuple[tuple[str, .
     for name in names:
         values = units[COVARIATE + name]
         if (is_blank := pd.isna(values)).any():
-            raise InputError(
-                f'life.covariates: "{name}" is blank for {some_of(ids[is_blank])}. '
-                "Complete the roster, or remove the covariate."
+            raise InputError.at_key(
+                "life.covariates",
+                f'"{name}" is blank for {some_of(ids[is_blank])}. '
+                "Complete the roster, or remove the covariate.",
             )
         numbers = pd.to_numeric(values, errors="coerce").astype(float)
         if np.isfinite(numbers).all():

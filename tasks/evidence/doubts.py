@@ -6,13 +6,61 @@ from schemas.case import Case, Fleet
 from schemas.ids import key_of
 from schemas.mode import Filter
 from tasks.ages.unit_days import Integers
-from tasks.evidence.events import match_of
+from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.filters import column_key, matcher
+from tasks.evidence.matching import match_of
 from tasks.evidence.records import QuarantinedRow, Records
-from tasks.wording import counted, listed
+from tasks.wording import counted
+
+_IN_QUARANTINE = {
+    table: caveat_kind(
+        f"{noun}_in_quarantine",
+        may_understate=True,
+        meaning=f"A row of {table} that could belong to the case is in quarantine.",
+        sentence="in quarantine, and could belong to this case: {subjects}. "
+        "The risk may be too low until they are corrected and loaded.",
+        noun=noun,
+    )
+    for table, noun in {
+        "defects": "report",
+        "inspections": "inspection",
+        "actions": "action",
+        "units": "unit",
+    }.items()
+}
+FLEET_FROM_REPORTS = caveat_kind(
+    "fleet_from_reports",
+    may_understate=True,
+    meaning="Some units are known only from reports, so those with no report are missing.",
+    sentence="known only from reports: {count:,} of the fleet's {fleet}. Such a fleet leaves out the "
+    "aircraft that had no report, and their risk: load the roster.",
+)
+SERIAL_OF_OTHER_MODEL = caveat_kind(
+    "serial_of_other_model",
+    may_understate=True,
+    meaning="Reports that name another model were placed on a unit by their serial number.",
+    sentence="given another model's reports by their serial number: {subjects}. "
+    "If those are another aircraft's, so are their totals: blank the reports' serial.",
+)
+UNIT_BLANK_IN_WHERE = caveat_kind(
+    "unit_blank_in_where",
+    may_understate=True,
+    meaning="A unit is left out of the fleet since a column of fleet.where is blank for it.",
+    sentence="blank in a column of fleet.where: {subjects}. The fleet leaves them out: complete the roster.",
+)
+SERIAL_SHARED = caveat_kind(
+    "serial_shared",
+    may_understate=True,
+    meaning="Units share a serial number, so one aircraft's flying may count twice.",
+    sentence="sharing a serial number: {subjects}. "
+    "If two are one aircraft, its flying counts twice: keep one, with the other id as its "
+    "registration.",
+)
 
 
-def about_quarantine(case_id: str, case: Case, fleet: Fleet, records: Records, units: Integers) -> list[str]:
+def about_quarantine(
+    case_id: str, case: Case, fleet: Fleet, records: Records, units: Integers
+) -> list[Caveat]:
     in_fleet = set(units.tolist())
 
     def could_belong(row: QuarantinedRow) -> bool:
@@ -24,18 +72,10 @@ def about_quarantine(case_id: str, case: Case, fleet: Fleet, records: Records, u
         return key_of(row.cells.get("caseid", case_id)) == key_of(case_id)
 
     return [
-        warning
-        for kind, noun in (
-            ("defects", "report"),
-            ("inspections", "inspection"),
-            ("actions", "action"),
-            ("units", "unit"),
-        )
-        for warning in listed(
-            "in quarantine, and could belong to this case",
-            noun,
-            [row.place for row in records.quarantined if row.kind == kind and could_belong(row)],
-            "The risk may be too low until they are corrected and loaded.",
+        caveat
+        for table, kind in _IN_QUARANTINE.items()
+        for caveat in kind.about(
+            row.place for row in records.quarantined if row.kind == table and could_belong(row)
         )
     ]
 
@@ -47,13 +87,8 @@ def _could_match(conditions: Filter, row: QuarantinedRow) -> bool:
     )
 
 
-def about_fleet(fleet: Fleet, records: Records, units: Integers) -> list[str]:
-    warnings = []
-    if from_reports := int(np.isfinite(records.units["first_reported"][units]).sum()):
-        warnings.append(
-            f"known only from reports: {from_reports:,} of the fleet's {counted(len(units), 'unit')}. Such a "
-            "fleet leaves out the aircraft that had no report, and their risk: load the roster."
-        )
+def about_fleet(fleet: Fleet, records: Records, units: Integers) -> list[Caveat]:
+    from_reports = records.unit_ids[units[np.isfinite(records.units["first_reported"][units])]]
     blank = records.unit_columns.matching(fleet.where, or_blank=True) & ~records.unit_columns.matching(
         fleet.where
     )
@@ -64,25 +99,10 @@ def about_fleet(fleet: Fleet, records: Records, units: Integers) -> list[str]:
     _, which, uses = np.unique(serials[known].astype(str), return_inverse=True, return_counts=True)
     strangers = [unit for unit, *models in records.placed_by_serial if not _are_alike(*models)]
     return [
-        *warnings,
-        *listed(
-            "given another model's reports by their serial number",
-            "unit",
-            records.unit_ids[np.intersect1d(units, np.array(strangers, np.int64))],
-            "If those are another aircraft's, so are their totals: blank the reports' serial.",
-        ),
-        *listed(
-            "blank in a column of fleet.where",
-            "unit",
-            records.unit_ids[blank],
-            "The fleet leaves them out: complete the roster.",
-        ),
-        *listed(
-            "sharing a serial number",
-            "unit",
-            records.unit_ids[units[known][uses[which] > 1]],
-            "If two are one aircraft, its flying counts twice: keep one, with the other id as its registration.",
-        ),
+        *FLEET_FROM_REPORTS.about(from_reports, count=len(from_reports), fleet=counted(len(units), "unit")),
+        *SERIAL_OF_OTHER_MODEL.about(records.unit_ids[np.intersect1d(units, np.array(strangers, np.int64))]),
+        *UNIT_BLANK_IN_WHERE.about(records.unit_ids[blank]),
+        *SERIAL_SHARED.about(records.unit_ids[units[known][uses[which] > 1]]),
     ]
 
 

@@ -4,33 +4,72 @@ import numpy as np
 
 from fleetrisk.life.weibull import Floats
 from schemas.case import Case, Fleet
-from schemas.errors import InputError, nearest
 from schemas.ids import key_of
-from schemas.mode import Filter, Mode
+from schemas.mode import Mode
 from tasks.ages.unit_days import Integers, day_number, stamp
-from tasks.evidence.filters import column_key
+from tasks.caveats import Caveat, caveat_kind
+from tasks.evidence.matching import matching_reports, require_columns
 from tasks.evidence.records import Records
 from tasks.evidence.tables import stacked
-from tasks.wording import listed
 from warehouse.ages import Arrays
 
 _STALE_DAYS = 92
 
-
-def match_of(mode: Mode) -> Filter:
-    return {"mode": [mode.name]} if mode.match is None else mode.match
+WORK_WITHOUT_MODE = caveat_kind(
+    "work_without_mode",
+    may_understate=True,
+    meaning="Inspections or actions name none of the case's modes, and do not count.",
+    sentence="inspections or actions name none of the case's modes: {subjects}. "
+    "They count for nothing, findings included, until their mode is corrected.",
+)
+WORK_OUTSIDE_FLEET = caveat_kind(
+    "work_outside_fleet",
+    may_understate=True,
+    meaning="Inspections or actions are on units outside the fleet, and do not count.",
+    sentence="inspections or actions are on units outside the fleet: {subjects}. "
+    "They count for nothing, findings included: check the roster and fleet.where.",
+)
+FAILURE_AGE_ROUGH = caveat_kind(
+    "failure_age_rough",
+    may_understate=True,
+    meaning="The age at a failure is projected, since no total is on record near its date.",
+    sentence="failures with no total of {clock} on record near their date: {subjects}. "
+    "They count, at rough ages: give the reports a total_{clock}.",
+)
+RENEWAL_AGE_ROUGH = caveat_kind(
+    "renewal_age_rough",
+    may_understate=True,
+    meaning="The age at a renewal is projected, since no total is on record near its date.",
+    sentence="renewals with no total of {clock} on record near their date: {subjects}. "
+    "Their parts may seem to have lasted longer than they did: load a total_{clock} for that day.",
+)
+REPORT_OUTSIDE_SERVICE = caveat_kind(
+    "report_outside_service",
+    may_understate=True,
+    meaning="A report is dated outside its unit's service, so its age or its unit may be wrong.",
+    sentence="dated outside their unit's service: {subjects}. They count: check their dates and units.",
+    noun="report",
+)
+REPORT_BEFORE_RECORDS = caveat_kind(
+    "report_before_records",
+    may_understate=False,
+    meaning="A report from before fleet.records_from counts, though the flying of that time does not.",
+    sentence="dated before fleet.records_from: {subjects}. "
+    "They count as failures, with no flying set against them.",
+    noun="report",
+)
 
 
 def events_of(
     case_id: str, case: Case, fleet: Fleet, records: Records, units: Integers, ages: Floats, per_day: Floats
-) -> tuple[Arrays, list[str]]:
+) -> tuple[Arrays, list[Caveat]]:
     """`ages` and `per_day` are those of `units` today, for an event on a unit with no age on record."""
-    parts, warnings = [], []
+    parts, caveats = [], []
     for number, mode in enumerate(case.modes, 1):
-        _require_columns(mode, number, records)
+        require_columns(mode, number, records)
         reports, doubts = _reports(mode, fleet, records, units)
         parts.append(reports)
-        warnings += [f"{mode.name}: {doubt}" for doubt in doubts]
+        caveats += doubts
     work, doubts = _work(case_id, case, fleet, records, units)
     rows = stacked(*parts, work)
     place = np.searchsorted(units, rows["unit"])
@@ -44,83 +83,24 @@ def events_of(
         "age": age,
         "hazard_level": rows["hazard_level"],
     }
-    return events, [*warnings, *doubts, *age_doubts, *_about_dates(rows, fleet, records)]
+    return events, [*caveats, *doubts, *age_doubts, *_about_dates(rows, fleet, records)]
 
 
-def _require_columns(mode: Mode, number: int, records: Records) -> None:
-    for name in match_of(mode):
-        if len(records.report_ids) and not records.report_columns.has(name):
-            raise InputError(
-                f'modes[{number}].match: no defect report has a column "{name}". Use one such as '
-                f"{nearest(name, records.report_columns.names)}, or load reports that have it."
-            )
-
-
-def _reports(mode: Mode, fleet: Fleet, records: Records, units: Integers) -> tuple[Arrays, list[str]]:
-    columns, match = records.report_columns, match_of(mode)
-    unit, ids = records.reports["unit"], records.report_ids
-    matching, in_fleet = columns.matching(match), np.isin(unit, units, kind="table")
-    models = {name: patterns for name, patterns in fleet.where.items() if column_key(name) == "model"}
-    could_be_ours = (unit < 0) & columns.matching(models, or_blank=True)
-    names_our_model = columns.matching(models) if models else np.zeros(len(unit), bool)
-    agrees_in_part = np.any([columns.matching({name: match[name]}) for name in match], axis=0)
-    lacks_a_value = agrees_in_part & columns.matching(match, or_blank=True) & ~matching
-    starts_alike = columns.matching({name: [f"{pattern}*" for pattern in match[name]] for name in match})
-    is_undelivered = (unit >= 0) & records.unit_columns.matching(fleet.where)[unit] & ~in_fleet
-    is_outside = matching & (unit >= 0) & ~in_fleet & ~is_undelivered
-    was_ours = np.isin(unit, records.formerly_matching(fleet.where)) if is_outside.any() else is_outside
-    counted = np.flatnonzero(matching & in_fleet)
-    warnings = [
-        *listed(
-            "waiting for an unknown unit",
-            "matching report",
-            ids[matching & could_be_ours],
-            "The risk leaves them out: add their units to the roster.",
-        ),
-        *listed(
-            "naming the fleet's model, but on a unit outside the fleet",
-            "matching report",
-            ids[is_outside & names_our_model & ~was_ours],
-            "The risk leaves them out: check the units' models and fleet.where.",
-        ),
-        *listed(
-            "on a unit that a later roster took out of the fleet",
-            "matching report",
-            ids[is_outside & was_ours],
-            "The risk leaves them out: check the roster, or base fleet.where on a column that does not change.",
-        ),
-        *listed(
-            "on a unit that is not yet in service",
-            "matching report",
-            ids[matching & is_undelivered],
-            "The risk leaves them out: check their dates, and the units' in_service.",
-        ),
-        *listed(
-            "blank in a column of match, and otherwise matching",
-            "report",
-            ids[lacks_a_value & in_fleet],
-            "The risk leaves them out: complete them, or widen match.",
-        ),
-        *listed(
-            "not matching, but beginning like the values of match",
-            "report",
-            ids[starts_alike & in_fleet & ~matching],
-            "The risk leaves them out: to count them, end the values with *.",
-        ),
-    ]
+def _reports(mode: Mode, fleet: Fleet, records: Records, units: Integers) -> tuple[Arrays, list[Caveat]]:
+    counted, caveats = matching_reports(mode, fleet, records, units)
     count = len(counted)
     rows = {name: records.reports[name][counted] for name in ("unit", "day", "hazard_level")}
     return rows | {
         "mode": np.full(count, mode.name, object),
         "kind": np.full(count, "report", object),
-        "report_id": ids[counted],
+        "report_id": records.report_ids[counted],
         "total": records.reports[fleet.clock][counted],
-    }, warnings
+    }, caveats
 
 
 def _work(
     case_id: str, case: Case, fleet: Fleet, records: Records, units: Integers
-) -> tuple[Arrays, list[str]]:
+) -> tuple[Arrays, list[Caveat]]:
     work = records.work_on(key_of(case_id))
     names = {key_of(mode.name): mode.name for mode in case.modes}
     if len(case.modes) == 1:
@@ -128,19 +108,9 @@ def _work(
     modes = np.array([names.get(key) for key in work["mode_key"]], object)
     has_mode, in_fleet = modes.astype(bool), np.isin(work["unit"], units)
     counted = has_mode & in_fleet
-    warnings = [
-        *listed(
-            "inspections or actions name none of the case's modes",
-            "unit",
-            work["unit_id"][~has_mode],
-            "They count for nothing, findings included, until their mode is corrected.",
-        ),
-        *listed(
-            "inspections or actions are on units outside the fleet",
-            "unit",
-            work["unit_id"][~in_fleet],
-            "They count for nothing, findings included: check the roster and fleet.where.",
-        ),
+    caveats = [
+        *WORK_WITHOUT_MODE.about(work["unit_id"][~has_mode]),
+        *WORK_OUTSIDE_FLEET.about(work["unit_id"][~in_fleet]),
     ]
     count = int(counted.sum())
     return {name: work[name][counted] for name in ("unit", "day", "kind")} | {
@@ -148,12 +118,12 @@ def _work(
         "report_id": np.full(count, None, object),
         "hazard_level": np.full(count, np.nan),
         "total": work[fleet.clock][counted],
-    }, warnings
+    }, caveats
 
 
 def _ages_at(
     rows: Arrays, fleet: Fleet, records: Records, ages_today: Floats, per_day: Floats
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Caveat]]:
     """The record's own total if it is believed, else the unit's age on that date, else a projection."""
     ages = records.ages.clocks[fleet.clock]
     unit, day = rows["unit"], rows["day"]
@@ -171,36 +141,18 @@ def _ages_at(
     follows_gap = ages.filled.on(unit, day)[0] - on_record > per_day * _STALE_DAYS
     is_rough = np.isnan(total) & (~is_known | follows_gap | (day - recorded_on > _STALE_DAYS))
     return age, [
-        *listed(
-            f"failures with no total of {fleet.clock} on record near their date",
-            "unit",
-            records.unit_ids[unit[is_rough & is_failure]],
-            f"They count, at rough ages: give the reports a total_{fleet.clock}.",
-        ),
-        *listed(
-            f"renewals with no total of {fleet.clock} on record near their date",
-            "unit",
-            records.unit_ids[unit[is_rough & (rows["kind"] == "renewed")]],
-            f"Their parts may seem to have lasted longer than they did: load a total_{fleet.clock} for that day.",
+        *FAILURE_AGE_ROUGH.about(records.unit_ids[unit[is_rough & is_failure]], clock=fleet.clock),
+        *RENEWAL_AGE_ROUGH.about(
+            records.unit_ids[unit[is_rough & (rows["kind"] == "renewed")]], clock=fleet.clock
         ),
     ]
 
 
-def _about_dates(rows: Arrays, fleet: Fleet, records: Records) -> list[str]:
+def _about_dates(rows: Arrays, fleet: Fleet, records: Records) -> list[Caveat]:
     in_service, retired = (records.units[name][rows["unit"]] for name in ("in_service", "retired"))
     is_report, day = rows["kind"] == "report", rows["day"]
     opening = day_number(fleet.records_from) if fleet.records_from else -np.inf
     return [
-        *listed(
-            "dated outside their unit's service",
-            "report",
-            rows["report_id"][is_report & ((day < in_service) | (day > retired))],
-            "They count: check their dates and units.",
-        ),
-        *listed(
-            "dated before fleet.records_from",
-            "report",
-            rows["report_id"][is_report & (day < opening)],
-            "They count as failures, with no flying set against them.",
-        ),
+        *REPORT_OUTSIDE_SERVICE.about(rows["report_id"][is_report & ((day < in_service) | (day > retired))]),
+        *REPORT_BEFORE_RECORDS.about(rows["report_id"][is_report & (day < opening)]),
     ]

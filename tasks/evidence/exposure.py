@@ -50,8 +50,8 @@ def _cut_at_overhauls(
     first = np.floor(np.fmin(spells[:, 1], np.nextafter(spells[:, 2], -1)).clip(0) / overhaul_every)
     pieces = np.maximum(np.ceil(spells[:, 2] / overhaul_every) - first, 1).astype(np.int64)
     if pieces.sum() > _MOST_ROWS:
-        raise InputError(
-            f"fleet.overhaul_every: the fleet would have had over {_MOST_ROWS:,} overhauls. Raise it."
+        raise InputError.at_key(
+            "fleet.overhaul_every", f"the fleet would have had over {_MOST_ROWS:,} overhauls. Raise it."
         )
     source = np.repeat(np.arange(len(spells)), pieces)
     piece = np.arange(len(source)) - np.repeat(np.cumsum(pieces) - pieces, pieces)

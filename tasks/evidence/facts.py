@@ -33,8 +33,11 @@ class CaseFacts:
     events: Arrays
     """`mode`, `unit_id`, `day`, `kind` (report, found, clear, renewed, terminated), `age`, `report_id`,
     `hazard_level`."""
-    warnings: tuple[str, ...]
     caveats: tuple[Caveat, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return ()
 
     @property
     def has_rates(self) -> bool:
@@ -54,7 +57,9 @@ class CaseFacts:
 
     def digest(self) -> bytes:
         """Differs if any of the facts do, the date apart."""
-        digest = sha256(repr((self.warnings, self.caveats)).encode())
+        digest = sha256(repr([(each.kind, each.mode, each.details) for each in self.caveats]).encode())
+        for caveat in self.caveats:
+            digest.update(f"{len(caveat.subjects)} {chr(0).join(caveat.subjects)}".encode())
         for values in (*self.units.values(), *self.events.values()):
             digest.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
         return digest.digest()
@@ -67,17 +72,17 @@ def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None
         return None
     # Many cases are about one fleet, whose ages and rates are then worked out once.
     key = repr((fleet.where, fleet.clock, fleet.records_from, case.usage))
-    units, columns, fleet_warnings = records.once(key, lambda: _fleet_facts(fleet, case.usage, records))
+    units, columns, fleet_caveats = records.once(key, lambda: _fleet_facts(fleet, case.usage, records))
     for name in dict.fromkeys(name for mode in case.modes for name in mode.life.covariates):
         _require_column(records, name, "life.covariates")
         columns = columns | {COVARIATE + name: records.unit_columns.values(name)[units]}
     per_day = columns["per_month"] / DAYS_PER_MONTH
-    events, event_warnings = events_of(case_id, case, fleet, records, units, columns["age"], per_day)
+    events, event_caveats = events_of(case_id, case, fleet, records, units, columns["age"], per_day)
     quarantined = doubts.about_quarantine(case_id, case, fleet, records, units)
-    return CaseFacts(records.as_of, columns, events, (*event_warnings, *quarantined, *fleet_warnings))
+    return CaseFacts(records.as_of, columns, events, (*event_caveats, *quarantined, *fleet_caveats))
 
 
-def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers, Arrays, list[str]]:
+def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers, Arrays, list[Caveat]]:
     """The units' numbers, their columns and what to distrust in them."""
     units = _fleet_units(fleet, records)
     ages = records.ages.clocks[fleet.clock]
@@ -85,9 +90,10 @@ def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers
     last_day = np.fmin(retired_on, records.today).astype(np.int64)
     recorded_age, recorded_on = ages.on(units, last_day)
     if np.isnan(recorded_age).all():
-        raise InputError(
-            f"fleet.clock: no unit of the fleet has {fleet.clock} on record by {records.as_of}. "
-            f"Load utilisation with {fleet.clock} or total_{fleet.clock}, or choose the other clock."
+        raise InputError.at_key(
+            "fleet.clock",
+            f"no unit of the fleet has {fleet.clock} on record by {records.as_of}. "
+            f"Load utilisation with {fleet.clock} or total_{fleet.clock}, or choose the other clock.",
         )
     per_month, hours_per_cycle = usage_of(usage, fleet.clock, records, units)
     per_day = per_month / DAYS_PER_MONTH
@@ -105,40 +111,44 @@ def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers
     }
     for values in columns.values():
         values.flags.writeable = False
-    warnings = [
+    caveats = [
         *doubts.about_fleet(fleet, records, units),
         *age_doubts.about_ages(fleet, records, units, columns["retired"], bool(np.isnan(per_month).any())),
         *age_doubts.about_service_dates(fleet, records, units, per_day),
     ]
-    return units, columns, warnings
+    return units, columns, caveats
 
 
 def _fleet_units(fleet: Fleet, records: Records) -> Integers:
     if not len(records.unit_ids):
-        raise InputError("fleet: no units are on file. Put a file with unit_id and model in the inbox.")
+        raise InputError.at_key(
+            "fleet", "no units are on file. Put a file with unit_id and model in the inbox."
+        )
     for name in fleet.where:
         _require_column(records, name, "fleet.where")
     matching = records.unit_columns.matching(fleet.where)
     if not matching.any():
         name, patterns = next(iter(fleet.where.items()))
         on_file = {value for value in records.unit_columns.values(name) if value}
-        raise InputError(
-            f"fleet.where: no unit matches. On file, {name} has such values as {nearest(patterns[0], on_file)}. "
-            "Correct where, or load the units."
+        raise InputError.at_key(
+            "fleet.where",
+            f"no unit matches. On file, {name} has such values as {nearest(patterns[0], on_file)}. "
+            "Correct where, or load the units.",
         )
     is_later = np.fmax(records.units["in_service"], records.units["first_reported"]) > records.today
     if not (matching & ~is_later).any():
-        raise InputError(
-            f"fleet.where: no matching unit was in service by {records.as_of}. Assess a later date."
+        raise InputError.at_key(
+            "fleet.where", f"no matching unit was in service by {records.as_of}. Assess a later date."
         )
     return np.flatnonzero(matching & ~is_later)
 
 
 def _require_column(records: Records, name: str, key: str) -> None:
     if not records.unit_columns.has(name):
-        raise InputError(
-            f'{key}: units have no column "{name}". Use one such as '
-            f"{nearest(name, records.unit_columns.names)}, or load a roster that has it."
+        raise InputError.at_key(
+            key,
+            f'units have no column "{name}". Use one such as '
+            f"{nearest(name, records.unit_columns.names)}, or load a roster that has it.",
         )
 
 
@@ -150,9 +160,10 @@ def _entry_ages(fleet: Fleet, records: Records, units: Integers, per_day: Floats
     ages = records.ages.around(fleet.records_from, fleet.clock).filled
     age, day = ages.nearest(units, opening)
     if np.isnan(per_day).any() and (np.abs(day - opening) > 0).any():
-        raise InputError(
-            f"fleet.records_from: ages on that date must be projected, and the records give no rate. "
-            f"Set usage.{fleet.clock}_per_month."
+        raise InputError.at_key(
+            "fleet.records_from",
+            f"ages on that date must be projected, and the records give no rate. "
+            f"Set usage.{fleet.clock}_per_month.",
         )
     # A unit that stood still must not be counted back to less than it had already flown.
     already_flown = np.nan_to_num(ages.on(units, opening)[0])

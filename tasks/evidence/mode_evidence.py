@@ -9,19 +9,55 @@ from fleetrisk.life.weibull import Floats
 from schemas.case import Case, Fleet
 from schemas.errors import InputError
 from schemas.mode import Mode
+from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.covariates import covariate_columns
 from tasks.evidence.exposure import life_table
 from tasks.evidence.facts import CaseFacts
 from tasks.evidence.model import ModeEvidence, UnitsAtRisk
 from tasks.evidence.spells import KINDS_IN_ORDER, History, Spell, follow
 from tasks.evidence.tables import places_in, taken
-from tasks.wording import listed
 from warehouse.ages import Arrays
 
 _MONTHS_PAST_RETIREMENT = 12
 _FAR_PAST_RETIREMENT = 1.25
 # A digit too many makes ten times. In a smaller fleet one old unit is no surprise.
 _FAR_OLDER, _FEWEST_TO_COMPARE = 4, 5
+
+NO_UNIT_AT_RISK = caveat_kind(
+    "no_unit_at_risk",
+    may_understate=True,
+    meaning="The risk is zero only because the records leave no unit at risk.",
+    sentence="no unit is left at risk: all have retired, failed or been terminated.",
+)
+FAILED_AFTER_LEAVING = caveat_kind(
+    "failed_after_leaving",
+    may_understate=True,
+    meaning="A unit failed again after it was taken to have left, and only its first failure counts.",
+    sentence="failed again after leaving the fleet: {subjects}. "
+    'Only the first failure counts: if they fly on, set after_failure = "stays" or "renewed".',
+)
+FAILED_AFTER_TERMINATION = caveat_kind(
+    "failed_after_termination",
+    may_understate=True,
+    meaning="A unit failed after an action that was taken to end its risk.",
+    sentence="failed after a terminating action: {subjects}. "
+    "The failures count. If the action does not end the risk, other terminated units are at risk "
+    "too.",
+)
+FLYING_PAST_RETIRE_AT = caveat_kind(
+    "flying_past_retire_at",
+    may_understate=True,
+    meaning="A unit flies on past fleet.retire_at, and is given only twelve more months.",
+    sentence="still flying past fleet.retire_at: {subjects}. "
+    "Each is given twelve more months: raise retire_at, or record their retirement.",
+)
+AGE_OUTLIER = caveat_kind(
+    "age_outlier",
+    may_understate=True,
+    meaning="A unit is far older than fleet.retire_at, or than the rest of the fleet.",
+    sentence="far older than fleet.retire_at, or than the rest of the fleet: {subjects}. "
+    "Check their totals: one that is too high makes the part look durable, and the risk too low.",
+)
 
 
 def evidence_of(case: Case, facts: CaseFacts | None) -> list[ModeEvidence]:
@@ -71,7 +107,7 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
         ),
         report_ids=tuple(events["report_id"][is_report]),
         terminated_on=_dates(np.array(terminated_on, float)),
-        warnings=tuple(f"{mode.name}: {warning}" for warning in _warnings(fleet, units, histories, at_risk)),
+        caveats=tuple(_caveats(mode.name, fleet, units, histories, at_risk)),
     )
 
 
@@ -105,9 +141,10 @@ def _at_risk(fleet: Fleet, units: Arrays, histories: dict[int, History], covaria
     retire_at = fleet.retire_at or np.inf
     retirement_age = np.where(age >= retire_at, age + _MONTHS_PAST_RETIREMENT * per_month, retire_at)
     if np.isnan(retirement_age).any():
-        raise InputError(
-            f"usage: units fly on past fleet.retire_at, and the records give no rate for them. "
-            f"Set usage.{fleet.clock}_per_month."
+        raise InputError.at_key(
+            "usage",
+            f"units fly on past fleet.retire_at, and the records give no rate for them. "
+            f"Set usage.{fleet.clock}_per_month.",
         )
     return UnitsAtRisk(
         unit_ids=units["unit_id"][keep],
@@ -134,37 +171,18 @@ def _usual_up_to(ages: Floats) -> float:
     return float(oldest[:-1][oldest[1:] > _FAR_OLDER * oldest[:-1]].min(initial=np.inf))
 
 
-def _warnings(fleet: Fleet, units: Arrays, histories: dict[int, History], at_risk: UnitsAtRisk) -> list[str]:
+def _caveats(
+    mode: str, fleet: Fleet, units: Arrays, histories: dict[int, History], at_risk: UnitsAtRisk
+) -> list[Caveat]:
     ids, ages = units["unit_id"], np.nan_to_num(units["recorded_age"])
     believable = min(_usual_up_to(ages[ages > 0]), _FAR_PAST_RETIREMENT * (fleet.retire_at or np.inf))
-    return [
-        *(
-            []
-            if len(at_risk.age)
-            else ["no unit is left at risk: all have retired, failed or been terminated."]
-        ),
-        *listed(
-            "failed again after leaving the fleet",
-            "unit",
-            [ids[unit] for unit, history in histories.items() if history.repeats],
-            'Only the first failure counts: if they fly on, set after_failure = "stays" or "renewed".',
-        ),
-        *listed(
-            "failed after a terminating action",
-            "unit",
-            [ids[unit] for unit, history in histories.items() if history.failed_after_termination],
-            "The failures count. If the action does not end the risk, other terminated units are at risk too.",
-        ),
-        *listed(
-            "still flying past fleet.retire_at",
-            "unit",
-            at_risk.unit_ids[at_risk.age >= (fleet.retire_at or np.inf)],
-            "Each is given twelve more months: raise retire_at, or record their retirement.",
-        ),
-        *listed(
-            "far older than fleet.retire_at, or than the rest of the fleet",
-            "unit",
-            ids[ages > believable],
-            "Check their totals: one that is too high makes the part look durable, and the risk too low.",
-        ),
-    ]
+    found = {
+        FAILED_AFTER_LEAVING: ids[[unit for unit, each in histories.items() if each.repeats]],
+        FAILED_AFTER_TERMINATION: ids[
+            [unit for unit, each in histories.items() if each.failed_after_termination]
+        ],
+        FLYING_PAST_RETIRE_AT: at_risk.unit_ids[at_risk.age >= (fleet.retire_at or np.inf)],
+        AGE_OUTLIER: ids[ages > believable],
+    }
+    caveats = [each for kind, subjects in found.items() for each in kind.about(subjects, mode)]
+    return caveats if len(at_risk.age) else [NO_UNIT_AT_RISK(mode=mode), *caveats]

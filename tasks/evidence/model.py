@@ -61,5 +61,8 @@ class ModeEvidence:
     report_ids: tuple[str, ...]
     terminated_on: NDArray[np.datetime64]
     """The dates on which `terminated` actions took units out."""
-    warnings: tuple[str, ...]
     caveats: tuple[Caveat, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return ()

@@ -27,7 +27,7 @@ def assert_same_facts(one, other, as_of):
     first, second = (store.facts(OWN_RATES, str(as_of)) for store in (one, other))
     for table, its_like in ((first.units, second.units), (first.events, second.events)):
         pd.testing.assert_frame_equal(pd.DataFrame(table), pd.DataFrame(its_like), check_exact=True)
-    assert first.warnings == second.warnings
+    assert first.caveats == second.caveats
 
 
 @pytest.mark.parametrize("seed", range(6))

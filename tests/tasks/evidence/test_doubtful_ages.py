@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.fleet import CASE, READINGS, REPORTS, ROSTER, crack
+from tests.store import messages
 
 OWN_RATE = CASE.replace("cycles_per_month = 100", "")
 TOTALS = READINGS[0]
@@ -25,7 +26,7 @@ def one(store):
 
 
 def warnings(store, case=CASE):
-    return "\n".join([*store.facts(case).warnings, *store.evidence(case).warnings])
+    return "\n".join([*messages(store.facts(case)), *messages(store.evidence(case))])
 
 
 @pytest.mark.parametrize("old_readings", [[], ["A,2010-10-31,0"], ["A,2010-10-31,0", "A,2020-01-31,5000"]])

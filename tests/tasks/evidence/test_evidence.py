@@ -7,6 +7,7 @@ from schemas.errors import InputError
 from tasks.assess.case_schema import parse_case
 from tasks.evidence.facts import gather_facts
 from tests.fleet import CASE, READINGS, REPORTS, ROSTER, crack
+from tests.store import messages
 
 LIFE = 'life = { fit = "weibayes", shape = 2 }'
 WORK = "unit_id,date,case_id,result,total_cycles"
@@ -54,7 +55,7 @@ def test_a_unit_that_leaves_counts_only_its_first_failure(fleet):
     evidence = fleet.load(*TWO_CRACKS).evidence(CASE)
     assert table(evidence) == [(0, 2600, True)]
     assert "D" not in at_risk(evidence)
-    assert "failed again" in evidence.warnings[0]
+    assert "failed again" in messages(evidence)[0]
 
 
 def test_a_unit_that_stays_counts_one_failure_a_day_and_ages_on(fleet):
@@ -146,7 +147,7 @@ def test_a_unit_with_no_age_adds_failures_but_no_exposure(fleet):
     assert table(evidence) == [(0, 4000, False), (2500, 2500, True)]
     assert at_risk(evidence)["E"] == pytest.approx(100 * 365 / 30.4375)
     assert at_risk(evidence)["F"] == 2500
-    assert any("no cycles on record: 3 units" in warning for warning in fleet.facts(CASE).warnings)
+    assert any("no cycles on record: 3 units" in warning for warning in messages(fleet.facts(CASE)))
 
 
 def test_without_usage_a_unit_flies_at_its_own_rate_or_the_median(fleet):
@@ -159,7 +160,7 @@ def test_without_usage_a_unit_flies_at_its_own_rate_or_the_median(fleet):
 def test_a_unit_past_retirement_gets_twelve_more_months(fleet):
     evidence = fleet.evidence(CASE.replace("10_000", "3_500"))
     assert at_risk(evidence, "retirement_age") == {"A": 3500, "B": 3500, "C": 3500, "D": 5200}
-    assert "past fleet.retire_at: 1 unit (D)" in evidence.warnings[0]
+    assert "past fleet.retire_at: 1 unit (D)" in messages(evidence)[0]
 
 
 def test_cases_on_one_fleet_share_only_what_they_have_in_common(fleet):
@@ -181,7 +182,7 @@ def test_cases_on_one_fleet_share_only_what_they_have_in_common(fleet):
             fleet.facts(text, "2025-09-30"),
         )
         np.testing.assert_equal(shared.units, alone.units)
-        assert shared.warnings == alone.warnings
+        assert messages(shared) == messages(alone)
 
 
 def test_filters_take_lists_wildcards_attributes_and_any_case(store):
@@ -214,7 +215,7 @@ def test_a_roster_that_moves_a_failed_unit_out_of_the_fleet_is_not_silent(fleet,
     header = f"unit_id,model,{column},retired"
 
     def moved_out():
-        return [warning for warning in fleet.facts(case).warnings if "took out of the fleet" in warning]
+        return [warning for warning in messages(fleet.facts(case)) if "took out of the fleet" in warning]
 
     fleet.load(header, "A,T-1,North,", "B,T-1,North,", "C,T-1,North,", "D,T-1,South,")
     fleet.load(REPORTS, crack("R1", "A"), crack("R2", "D"))
@@ -228,9 +229,9 @@ def test_a_roster_that_moves_a_failed_unit_out_of_the_fleet_is_not_silent(fleet,
 
 def test_an_undone_roster_puts_no_unit_in_the_fleets_past(fleet):
     fleet.load("unit_id,model", "E,T-1").load("unit_id,model", "E,T-2").load(REPORTS, crack("R1", "E"))
-    assert "took out of the fleet" in " ".join(fleet.facts(CASE).warnings)
+    assert "took out of the fleet" in " ".join(messages(fleet.facts(CASE)))
     fleet.undo(4)
-    assert "took out of the fleet" not in " ".join(fleet.facts(CASE).warnings)
+    assert "took out of the fleet" not in " ".join(messages(fleet.facts(CASE)))
 
 
 @pytest.mark.parametrize(
@@ -248,22 +249,22 @@ def test_an_undone_roster_puts_no_unit_in_the_fleets_past(fleet):
     ],
 )
 def test_nothing_that_could_lower_a_risk_is_silent(fleet, lines, warning):
-    assert fleet.facts(CASE).warnings == ()
-    assert warning in "\n".join(fleet.load(*lines).facts(CASE, "2025-08-31").warnings)
+    assert messages(fleet.facts(CASE)) == ()
+    assert warning in "\n".join(messages(fleet.load(*lines).facts(CASE, "2025-08-31")))
 
 
 def test_a_report_outside_its_units_service_counts_with_a_warning(fleet):
     fleet.load("unit_id,model,retired", "D,T-1,2024-06-30").load(REPORTS, crack("R1", "D", "2025-01-31"))
     assert fleet.evidence(CASE).report_ids == ("R1",)
-    assert "dated outside their unit's service: 1 report (R1)" in fleet.facts(CASE).warnings[0]
+    assert "dated outside their unit's service: 1 report (R1)" in messages(fleet.facts(CASE))[0]
 
 
 def test_a_quarantined_report_warns_only_its_own_case_and_only_until_mended(fleet):
     fleet.load(REPORTS, "R1,A,someday,2100,LEAKING,,", "R2,B,2025-06-30,2100,LEAKING,,")
-    assert fleet.facts(CASE).warnings == ()
+    assert messages(fleet.facts(CASE)) == ()
     fleet.load(REPORTS, crack("R3", "A", "someday"), crack("R4", "B"))
-    assert len(fleet.facts(CASE).warnings) == 1
-    assert fleet.load(REPORTS, crack("R3", "A")).facts(CASE).warnings == ()
+    assert len(messages(fleet.facts(CASE))) == 1
+    assert messages(fleet.load(REPORTS, crack("R3", "A")).facts(CASE)) == ()
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,103 @@
+"""The reports that count for a failure mode, and those that nearly do."""
+
+import numpy as np
+
+from schemas.case import Fleet
+from schemas.errors import InputError, nearest
+from schemas.mode import Filter, Mode
+from tasks.ages.unit_days import Integers
+from tasks.caveats import Caveat, caveat_kind
+from tasks.evidence.filters import column_key
+from tasks.evidence.records import Records
+
+REPORT_ON_UNKNOWN_UNIT = caveat_kind(
+    "report_on_unknown_unit",
+    may_understate=True,
+    meaning="A matching report is left out since its unit is not on file.",
+    sentence="waiting for an unknown unit: {subjects}. "
+    "The risk leaves them out: add their units to the roster.",
+    noun="matching report",
+)
+REPORT_OUTSIDE_FLEET = caveat_kind(
+    "report_outside_fleet",
+    may_understate=True,
+    meaning="A matching report names the fleet's model, but its unit is outside the fleet.",
+    sentence="naming the fleet's model, but on a unit outside the fleet: {subjects}. "
+    "The risk leaves them out: check the units' models and fleet.where.",
+    noun="matching report",
+)
+REPORT_ON_FORMER_UNIT = caveat_kind(
+    "report_on_former_unit",
+    may_understate=True,
+    meaning="A matching report is left out since a later roster took its unit out of the fleet.",
+    sentence="on a unit that a later roster took out of the fleet: {subjects}. "
+    "The risk leaves them out: check the roster, or base fleet.where on a column that does not "
+    "change.",
+    noun="matching report",
+)
+REPORT_ON_UNDELIVERED_UNIT = caveat_kind(
+    "report_on_undelivered_unit",
+    may_understate=True,
+    meaning="A matching report is left out since its unit is not yet in service.",
+    sentence="on a unit that is not yet in service: {subjects}. "
+    "The risk leaves them out: check their dates, and the units' in_service.",
+    noun="matching report",
+)
+REPORT_BLANK_IN_MATCH = caveat_kind(
+    "report_blank_in_match",
+    may_understate=True,
+    meaning="A report is left out only because a column of match is blank in it.",
+    sentence="blank in a column of match, and otherwise matching: {subjects}. "
+    "The risk leaves them out: complete them, or widen match.",
+    noun="report",
+)
+REPORT_NEARLY_MATCHING = caveat_kind(
+    "report_nearly_matching",
+    may_understate=True,
+    meaning="A report is left out whose values only begin like those of match.",
+    sentence="not matching, but beginning like the values of match: {subjects}. "
+    "The risk leaves them out: to count them, end the values with *.",
+    noun="report",
+)
+
+
+def match_of(mode: Mode) -> Filter:
+    return {"mode": [mode.name]} if mode.match is None else mode.match
+
+
+def require_columns(mode: Mode, number: int, records: Records) -> None:
+    for name in match_of(mode):
+        if len(records.report_ids) and not records.report_columns.has(name):
+            raise InputError.at_key(
+                f"modes[{number}].match",
+                f'no defect report has a column "{name}". Use one such as '
+                f"{nearest(name, records.report_columns.names)}, or load reports that have it.",
+            )
+
+
+def matching_reports(
+    mode: Mode, fleet: Fleet, records: Records, units: Integers
+) -> tuple[Integers, list[Caveat]]:
+    """The places in `records.reports` of those that count."""
+    columns, match = records.report_columns, match_of(mode)
+    unit, ids = records.reports["unit"], records.report_ids
+    matching, in_fleet = columns.matching(match), np.isin(unit, units, kind="table")
+    models = {name: patterns for name, patterns in fleet.where.items() if column_key(name) == "model"}
+    could_be_ours = (unit < 0) & columns.matching(models, or_blank=True)
+    names_our_model = columns.matching(models) if models else np.zeros(len(unit), bool)
+    agrees_in_part = np.any([columns.matching({name: match[name]}) for name in match], axis=0)
+    lacks_a_value = agrees_in_part & columns.matching(match, or_blank=True) & ~matching
+    starts_alike = columns.matching({name: [f"{pattern}*" for pattern in match[name]] for name in match})
+    is_undelivered = (unit >= 0) & records.unit_columns.matching(fleet.where)[unit] & ~in_fleet
+    is_outside = matching & (unit >= 0) & ~in_fleet & ~is_undelivered
+    was_ours = np.isin(unit, records.formerly_matching(fleet.where)) if is_outside.any() else is_outside
+    left_out = {
+        REPORT_ON_UNKNOWN_UNIT: matching & could_be_ours,
+        REPORT_OUTSIDE_FLEET: is_outside & names_our_model & ~was_ours,
+        REPORT_ON_FORMER_UNIT: is_outside & was_ours,
+        REPORT_ON_UNDELIVERED_UNIT: matching & is_undelivered,
+        REPORT_BLANK_IN_MATCH: lacks_a_value & in_fleet,
+        REPORT_NEARLY_MATCHING: starts_alike & in_fleet & ~matching,
+    }
+    caveats = [each for kind, rows in left_out.items() for each in kind.about(ids[rows], mode.name)]
+    return np.flatnonzero(matching & in_fleet), caveats
