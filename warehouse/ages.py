@@ -5,6 +5,7 @@ Queries read the units of the table `chosen(unit_id, unit)`, and give `unit` num
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -13,12 +14,56 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
-from warehouse.sql import as_table
-
-Arrays = dict[str, NDArray[Any]]
+from warehouse.arrays import ArrayTable, Floats, Integers, Mask, Texts
+from warehouse.sql import as_table, column, scalar
 
 _DAY = "date - DATE '1970-01-01' AS day"
 _AGE_TABLES = ("ages", "readings_set_aside", "age_notes")
+
+
+@dataclass(frozen=True)
+class UnitDays(ArrayTable):
+    unit: Integers
+    day: Integers
+
+
+@dataclass(frozen=True)
+class Clocked(UnitDays):
+    """NaN is a clock that the record does not give."""
+
+    hours: Floats
+    cycles: Floats
+
+    def on_clock(self, clock: str) -> Floats:
+        return {"hours": self.hours, "cycles": self.cycles}[clock]
+
+
+@dataclass(frozen=True)
+class Amounts(Clocked):
+    is_leg: Mask
+    monthly: Mask
+
+
+@dataclass(frozen=True)
+class Totals(Clocked):
+    logged: Mask
+    """True for utilisation."""
+    failed: Mask
+    """True for a finding."""
+
+
+@dataclass(frozen=True)
+class StoredAges(UnitDays):
+    age: Floats
+    logged: Floats
+    reading: Floats
+    read_day: Integers
+
+
+@dataclass(frozen=True)
+class TotalsSetAside(UnitDays):
+    value: Floats
+    reason: Texts
 
 
 @contextmanager
@@ -27,10 +72,8 @@ def choosing(connection: DuckDBPyConnection, unit_ids: NDArray[Any], units: NDAr
         yield
 
 
-def arrays(connection: DuckDBPyConnection, query: str, *parameters: Any) -> Arrays:
-    """A query's columns. NULL numbers become NaN."""
-    table = connection.sql(query, params=parameters).to_arrow_table()
-    return {name: table[name].to_numpy() for name in table.column_names}
+def unit_numbers(connection: DuckDBPyConnection, query: str, *parameters: Any) -> Integers:
+    return connection.sql(query, params=parameters).to_arrow_table()["unit"].to_numpy()
 
 
 def _current(kind: str, since: date, until: date) -> str:
@@ -41,9 +84,9 @@ def _current(kind: str, since: date, until: date) -> str:
     """
 
 
-def flown(connection: DuckDBPyConnection, since: date, until: date) -> Arrays:
+def flown(connection: DuckDBPyConnection, since: date, until: date) -> Amounts:
     """Each amount flown. One that is on file under two ids of a unit counts once."""
-    return arrays(
+    return Amounts.from_query(
         connection,
         f"""SELECT unit, {_DAY}, flight_key <> '' AS is_leg, monthly, max(hours) AS hours, max(cycles) AS cycles
         FROM {_current("utilisation", since, until)} WHERE hours IS NOT NULL OR cycles IS NOT NULL
@@ -51,11 +94,10 @@ def flown(connection: DuckDBPyConnection, since: date, until: date) -> Arrays:
     )
 
 
-def readings(connection: DuckDBPyConnection, since: date, until: date) -> Arrays:
-    """Each total, with `logged` true for utilisation and `failed` true for a finding."""
+def readings(connection: DuckDBPyConnection, since: date, until: date) -> Totals:
     totals = f"unit, {_DAY}, total_hours AS hours, total_cycles AS cycles"
     has_total = "(total_hours IS NOT NULL OR total_cycles IS NOT NULL)"
-    return arrays(
+    return Totals.from_query(
         connection,
         f"""SELECT {totals}, true AS logged, false AS failed
             FROM {_current("utilisation", since, until)} WHERE {has_total}
@@ -66,12 +108,12 @@ def readings(connection: DuckDBPyConnection, since: date, until: date) -> Arrays
     )
 
 
-def event_days(connection: DuckDBPyConnection) -> Arrays:
+def event_days(connection: DuckDBPyConnection) -> UnitDays:
     """The days on which a case may ask for a unit's age."""
     events = [
         f"SELECT unit, date FROM {_current(kind, date.min, date.max)}" for kind in ("inspections", "actions")
     ]
-    return arrays(
+    return UnitDays.from_query(
         connection,
         f"""SELECT unit, {_DAY} FROM (
             SELECT unit, date FROM {_current("defects", date.min, date.max)} WHERE NOT withdrawn
@@ -81,14 +123,14 @@ def event_days(connection: DuckDBPyConnection) -> Arrays:
     )
 
 
-def stored_ages(connection: DuckDBPyConnection, clock: str, last_before: date | None = None) -> Arrays:
+def stored_ages(connection: DuckDBPyConnection, clock: str, last_before: date | None = None) -> StoredAges:
     """All stored ages, or each unit's last before a date."""
     source = "store.ages WHERE clock = $1"
     if last_before:
         source = f"""store.ages SEMI JOIN (
             SELECT unit_id, max(date) AS date FROM {source} AND date < DATE '{last_before}' GROUP BY unit_id
         ) USING (unit_id, date) WHERE clock = $1"""
-    return arrays(
+    return StoredAges.from_query(
         connection,
         f"""SELECT unit, {_DAY}, age, logged, reading, coalesce(read_on - DATE '1970-01-01', 0) AS read_day
         FROM (FROM {source}) JOIN chosen USING (unit_id)""",
@@ -96,22 +138,24 @@ def stored_ages(connection: DuckDBPyConnection, clock: str, last_before: date | 
     )
 
 
-def set_aside(connection: DuckDBPyConnection, clock: str) -> Arrays:
+def set_aside(connection: DuckDBPyConnection, clock: str) -> TotalsSetAside:
     source = "store.readings_set_aside JOIN chosen USING (unit_id)"
-    return arrays(connection, f"SELECT unit, {_DAY}, value, reason FROM {source} WHERE clock = ?", clock)
+    return TotalsSetAside.from_query(
+        connection, f"SELECT unit, {_DAY}, value, reason FROM {source} WHERE clock = ?", clock
+    )
 
 
-def units_with_overlaps(connection: DuckDBPyConnection, clock: str, until: date) -> NDArray[np.int64]:
+def units_with_overlaps(connection: DuckDBPyConnection, clock: str, until: date) -> Integers:
     notes = "SELECT unit_id FROM store.age_notes WHERE note = 'overlap' AND clock = ? AND date <= ?"
-    return arrays(connection, f"SELECT unit FROM chosen WHERE unit_id IN ({notes})", clock, until)["unit"]
+    return unit_numbers(connection, f"SELECT unit FROM chosen WHERE unit_id IN ({notes})", clock, until)
 
 
-def units_with_doubts(connection: DuckDBPyConnection, since: date, changed_from: date) -> NDArray[np.int64]:
+def units_with_doubts(connection: DuckDBPyConnection, since: date, changed_from: date) -> Integers:
     """The units whose stored ages before `since` may not stand, if records differ from `changed_from` on.
 
     An earlier reading stays set aside as long as the readings that outweighed it are untouched.
     """
-    return arrays(
+    return unit_numbers(
         connection,
         """SELECT unit FROM chosen WHERE unit_id IN (
             SELECT unit_id FROM store.readings_set_aside
@@ -120,12 +164,27 @@ def units_with_doubts(connection: DuckDBPyConnection, since: date, changed_from:
         )""",
         since,
         changed_from,
-    )["unit"]
+    )
 
 
-def units_with_records_after(connection: DuckDBPyConnection, day: date) -> NDArray[np.int64]:
+def units_with_records_after(connection: DuckDBPyConnection, day: date) -> Integers:
     later = " UNION ALL ".join(f"SELECT unit_id FROM store.{table} WHERE date > $1" for table in _AGE_TABLES)
-    return arrays(connection, f"SELECT unit FROM chosen WHERE unit_id IN ({later})", day)["unit"]
+    return unit_numbers(connection, f"SELECT unit FROM chosen WHERE unit_id IN ({later})", day)
+
+
+def has_changes(connection: DuckDBPyConnection) -> bool:
+    return bool(scalar(connection, "SELECT count(*) FROM store.changes"))
+
+
+def fleet_ids(connection: DuckDBPyConnection) -> Texts:
+    return np.array(column(connection, "SELECT unit_id FROM store.fleet ORDER BY unit_id"), object)
+
+
+def usual_last_date(connection: DuckDBPyConnection) -> date | None:
+    """The median, over units, of the date of the last stored age."""
+    last_dates = "SELECT max(date) AS last FROM store.ages GROUP BY unit_id"
+    found: date | None = scalar(connection, f"SELECT quantile_disc(last, 0.5) FROM ({last_dates})")
+    return found
 
 
 def take_changes(connection: DuckDBPyConnection) -> dict[str, date]:

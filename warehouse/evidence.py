@@ -1,13 +1,15 @@
 """The current records that cases draw on, as arrays."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from schemas.ids import id_key
-from warehouse.ages import Arrays, arrays
+from warehouse.ages import Clocked
+from warehouse.arrays import ArrayTable, Floats, Integers, Texts
 from warehouse.sql import column
 
 UNIT_COLUMNS = ("unit_id", "model", "registration", "serial", "operator", "in_service", "retired")
@@ -22,6 +24,56 @@ _UNIT_NUMBERS = f"(SELECT unit_key, unit FROM store.unit_names JOIN {UNITS} USIN
 FORMER_UNITS = "former_units"
 
 
+@dataclass(frozen=True)
+class Roster(ArrayTable):
+    """Dates are days since 1970, or NaN."""
+
+    unit_id: Texts
+    in_service: Floats
+    retired: Floats
+    first_reported: Floats
+    """Only for a unit that is known from reports alone."""
+
+
+@dataclass(frozen=True)
+class Reports(Clocked):
+    """`unit` is −1 for a report that waits for its unit."""
+
+    report_id: Texts
+    hazard_level: Floats
+
+
+@dataclass(frozen=True)
+class Work(Clocked):
+    """Inspections and actions. `unit` is −1 for an unknown unit."""
+
+    case_key: Texts
+    mode_key: Texts
+    unit_id: Texts
+    kind: Texts
+    """The result or the action."""
+
+
+@dataclass(frozen=True)
+class SerialMatch:
+    """A unit that has reports only by their serial number."""
+
+    unit: int
+    model: str
+    reported_model: str
+
+
+@dataclass(frozen=True)
+class Quarantined:
+    kind: str
+    file: str
+    line: int
+    fields_at_fault: list[str | None]
+    record: str | None
+    """Its cells, as JSON."""
+    unit: int
+
+
 def reports_source(as_of: date) -> str:
     return f"""(
         FROM store.defects LEFT JOIN {_UNIT_NUMBERS} USING (unit_key)
@@ -33,8 +85,8 @@ def _day(name: str) -> str:
     return f"({name} - DATE '1970-01-01')::DOUBLE"
 
 
-def units(connection: DuckDBPyConnection) -> Arrays:
-    return arrays(
+def units(connection: DuckDBPyConnection) -> Roster:
+    return Roster.from_query(
         connection,
         f"""
         SELECT unit_id, {_day("in_service")} AS in_service, {_day("retired")} AS retired,
@@ -44,7 +96,7 @@ def units(connection: DuckDBPyConnection) -> Arrays:
     )
 
 
-def former_units(connection: DuckDBPyConnection) -> Arrays:
+def former_units(connection: DuckDBPyConnection) -> Integers:
     """Makes `FORMER_UNITS`: what earlier rosters said of the units that have reports."""
     # Read once, since a roster that is exported every night leaves millions of versions.
     versions = connection.sql(f"""
@@ -55,12 +107,11 @@ def former_units(connection: DuckDBPyConnection) -> Arrays:
         ORDER BY ALL
     """).to_arrow_table()
     connection.register(FORMER_UNITS, versions)
-    return {"unit": versions["unit"].to_numpy()}
+    return versions["unit"].to_numpy()
 
 
-def reports(connection: DuckDBPyConnection, as_of: date) -> Arrays:
-    """`unit` is −1 for a report that waits for its unit."""
-    return arrays(
+def reports(connection: DuckDBPyConnection, as_of: date) -> Reports:
+    return Reports.from_query(
         connection,
         f"""
         SELECT report_id, coalesce(unit, -1) AS unit, date - DATE '1970-01-01' AS day,
@@ -70,21 +121,21 @@ def reports(connection: DuckDBPyConnection, as_of: date) -> Arrays:
     )
 
 
-def placed_by_serial(connection: DuckDBPyConnection, as_of: date) -> list[tuple[int, str, str]]:
-    """Each unit that has reports only by their serial number, with its model and the one that they name."""
+def placed_by_serial(connection: DuckDBPyConnection, as_of: date) -> list[SerialMatch]:
     own_ids = [id_key(f"known.{name}") for name in ("unit_id", "registration", "serial")]
-    return connection.execute(f"""
+    found = connection.execute(f"""
         SELECT DISTINCT unit, known.model, report.model
         FROM {reports_source(as_of)} AS report JOIN {UNITS} AS known USING (unit)
         WHERE report.model <> known.model
             AND NOT list_contains([{", ".join(own_ids)}, 'N' || {own_ids[1]}], unit_key)
         ORDER BY ALL
     """).fetchall()
+    return [SerialMatch(*row) for row in found]
 
 
-def work(connection: DuckDBPyConnection, as_of: date) -> Arrays:
-    """Inspections and actions in order of case; `kind` is the result or the action."""
-    return arrays(
+def work(connection: DuckDBPyConnection, as_of: date) -> Work:
+    """In order of case."""
+    return Work.from_query(
         connection,
         f"""
         SELECT case_key, mode_key, unit_id, coalesce(unit, -1) AS unit, date - DATE '1970-01-01' AS day, kind,
@@ -99,9 +150,9 @@ def work(connection: DuckDBPyConnection, as_of: date) -> Arrays:
     )
 
 
-def quarantined(connection: DuckDBPyConnection) -> list[tuple[str, str, int, list[str | None], str, int]]:
-    """Rows that no later file has mended: kind, file and line, cells as JSON, fields at fault, unit's number."""
-    return connection.execute(f"""
+def quarantined(connection: DuckDBPyConnection) -> list[Quarantined]:
+    """Rows that no later file has mended."""
+    found = connection.execute(f"""
         SELECT kind, file, line, list(field), record, coalesce(min(unit), -1)
         FROM quarantine
         LEFT JOIN (SELECT DISTINCT load_id, line, record::JSON AS record, unit_key FROM store.problems
@@ -109,6 +160,7 @@ def quarantined(connection: DuckDBPyConnection) -> list[tuple[str, str, int, lis
         LEFT JOIN {_UNIT_NUMBERS} USING (unit_key)
         WHERE kind <> 'utilisation' AND NOT mended GROUP BY kind, load_id, file, line, record ORDER BY load_id, line
     """).fetchall()
+    return [Quarantined(*row) for row in found]
 
 
 def attribute_names(connection: DuckDBPyConnection, source: str) -> list[str]:

@@ -1,6 +1,7 @@
 """The reports that no case covers, in groups."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import pyarrow as pa
@@ -60,6 +61,30 @@ _GROUPS = f"""
     FROM issues JOIN service ON issues.model IS NOT DISTINCT FROM service.model ORDER BY issue"""
 
 
+@dataclass(frozen=True)
+class ReportGroup:
+    """Uncovered reports of one model, ATA code and condition."""
+
+    issue: int
+    """The group's number."""
+    model: str | None
+    ata: str | None
+    condition: str | None
+    part: str | None
+    mode: str | None
+    reports: int
+    units: int
+    first_reported: date
+    last_reported: date
+    worst_hazard_level: int | None
+    precautions: int
+    recent: int
+    earlier: int
+    records_from: date
+    recent_share: float | None
+    """The recent period's share of the days in service."""
+
+
 def latest_date(connection: DuckDBPyConnection) -> date | None:
     """Of the runs that stored results."""
     found: date | None = scalar(
@@ -72,12 +97,11 @@ def last_counted(connection: DuckDBPyConnection, case_id: str) -> list[str]:
     return column(connection, "SELECT report_id FROM store.case_reports WHERE case_id = ?", case_id)
 
 
-def group_reports(connection: DuckDBPyConnection, as_of: date, covered: Collection[str]) -> list[Row]:
-    """Each group, numbered by `issue`. `recent_share` is the recent period's share of the days in service."""
+def group_reports(connection: DuckDBPyConnection, as_of: date, covered: Collection[str]) -> list[ReportGroup]:
     day = f"DATE '{as_of}'"
     with as_table(connection, "covered", {"report_id": pa.array(list(covered), pa.string())}):
         connection.execute(_REPORTS.replace("$as_of", day))
-    return rows(connection, _GROUPS.replace("$as_of", day))
+    return [ReportGroup(**row) for row in rows(connection, _GROUPS.replace("$as_of", day))]
 
 
 def replace_issues(connection: DuckDBPyConnection, ranked: Sequence[Row], issues: Sequence[int]) -> None:

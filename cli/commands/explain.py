@@ -8,7 +8,7 @@ from cli.output import print_rows, say, tell
 
 if TYPE_CHECKING:
     from tasks.revisit.compare import Explanation
-    from warehouse.sql import Row
+    from warehouse.history import Assessment
 
 _RUNS = ("run_id", "as_of", "case_id", "previous_run_id", "previous_as_of")
 
@@ -37,8 +37,8 @@ def explain(
     if output_format is Format.table:
         _show(case, found)
         return
-    earlier, later = found.earlier or {}, found.later
-    runs = (later["run_id"], later["as_of"], case, earlier.get("run_id"), earlier.get("as_of"))
+    earlier, later = found.earlier, found.later
+    runs = (later.run_id, later.as_of, case, *((earlier.run_id, earlier.as_of) if earlier else (None, None)))
     rows = [(*runs, *astuple(part), part.change) for parts in found.metrics for part in parts]
     print_rows((*_RUNS, *(each.name for each in fields(Part)), "change"), rows, output_format)
     tell(_opening(case, found))
@@ -64,11 +64,11 @@ def _opening(case: str, found: "Explanation") -> str:
     text = f"{case}: from {_standing(found.earlier)} to {_standing(found.later)}."
     if not found.metrics:
         text += " No judged figure moved."
-        if found.last_moved_in not in (None, found.later["run_id"]):
+        if found.last_moved_in not in (None, found.later.run_id):
             text += f" For the last change, add --to-run {found.last_moved_in}."
     return text
 
 
-def _standing(assessment: "Row") -> str:
-    kind = "a backfill " if assessment["cause"] == "backfill" else ""
-    return f"{assessment['level']} in run {assessment['run_id']} ({kind}as of {assessment['as_of']})"
+def _standing(assessment: "Assessment") -> str:
+    kind = "a backfill " if assessment.cause == "backfill" else ""
+    return f"{assessment.level} in run {assessment.run_id} ({kind}as of {assessment.as_of})"

@@ -16,8 +16,9 @@ from tasks.ages import oddities
 from tasks.ages.age_series import LONGEST_UNMARKED_GAP_DAYS, AgeSeries, SetAside
 from tasks.ages.hindsight import in_hindsight
 from tasks.ages.tracing import CLOCKS, trace_units
-from tasks.ages.unit_days import Integers, day_number, day_of, first_from, last_up_to, pick, stamp, unit_of
+from tasks.ages.unit_days import day_number, day_of, first_from, last_up_to, pick, unit_day, unit_of
 from warehouse import ages as store
+from warehouse.arrays import Integers
 
 RATE_WINDOW_DAYS = 365
 # Over a shorter span a weekend or one long check would set the rate.
@@ -28,18 +29,18 @@ _SHORTEST_RATE_DAYS = 27
 class ClockAges:
     """One clock's ages. Units are numbered as in the fleet; NaN is "not on record"."""
 
-    knots: AgeSeries
+    series: AgeSeries
     set_aside: list[SetAside]
     overlapping: Integers
     """The units that have a total and its parts on file."""
 
     def on(self, units: Integers, days: Any) -> tuple[Floats, Floats]:
         """The age on each day, and the day of the record that gives it."""
-        return self._at(last_up_to(self.knots.stamps, stamp(units, days)))
+        return self._at(last_up_to(self.series.unit_days, unit_day(units, days)))
 
     def next_from(self, units: Integers, days: Any) -> tuple[Floats, Floats]:
         """The same for the first record on or after each day."""
-        return self._at(first_from(self.knots.stamps, stamp(units, days)))
+        return self._at(first_from(self.series.unit_days, unit_day(units, days)))
 
     def nearest(self, units: Integers, days: Any) -> tuple[Floats, Floats]:
         """The same for the nearest record, before or after."""
@@ -62,8 +63,8 @@ class ClockAges:
 
     def never_read(self, units: Integers, today: int) -> NDArray[np.bool_]:
         """True for a unit whose age is only the sum of its amounts flown."""
-        last = last_up_to(self.knots.stamps, stamp(units, today))
-        return np.isnan(pick(self.knots.reading, last, 0.0))
+        last = last_up_to(self.series.unit_days, unit_day(units, today))
+        return np.isnan(pick(self.series.reading, last, 0.0))
 
     def first_day(self, units: Integers) -> Floats:
         return self.next_from(units, day_number(date.min))[1]
@@ -71,19 +72,19 @@ class ClockAges:
     @cached_property
     def filled(self) -> "ClockAges":
         """The ages in hindsight, for what was flown between two dates."""
-        return replace(self, knots=in_hindsight(self.knots))
+        return replace(self, series=in_hindsight(self.series))
 
     @cached_property
     def with_gaps(self) -> Integers:
-        return oddities.with_gaps(self.knots, RATE_WINDOW_DAYS)
+        return oddities.with_gaps(self.series, RATE_WINDOW_DAYS)
 
     def last_news(self, units: Integers, today: int, quoted: Integers) -> Floats:
         """The day of each unit's last record, other than `quoted` totals that only repeat its age."""
-        return self._at(oddities.last_news(self.knots, units, today, quoted))[1]
+        return self._at(oddities.last_news(self.series, units, today, quoted))[1]
 
     def _at(self, index: Integers) -> tuple[Floats, Floats]:
-        found = pick(self.knots.stamps, index, 0)
-        return pick(self.knots.age, index), np.where(index >= 0, day_of(found), np.nan)
+        found = pick(self.series.unit_days, index, 0)
+        return pick(self.series.age, index), np.where(index >= 0, day_of(found), np.nan)
 
 
 class FleetAges:
@@ -93,15 +94,17 @@ class FleetAges:
         with store.choosing(connection, unit_ids, np.arange(len(unit_ids))):
             self.clocks = {clock: _stored(connection, clock, as_of) for clock in CLOCKS}
             with_later = store.units_with_records_after(connection, as_of)
-            events = store.event_days(connection) if len(with_later) else {}
+            if not len(with_later):
+                return
+            events = store.event_days(connection)
         # Stored ages may rest on records dated after the as-of date, which do not count.
         for traced in trace_units(connection, unit_ids, np.sort(with_later), as_of, as_of):
             for clock, trace in traced.clocks.items():
                 stored = self.clocks[clock]
-                knots = traced.worth_storing(clock, stamp(events["unit"], events["day"]))
-                doubted = np.array([reading.stamp for reading in stored.set_aside], np.int64)
+                series = traced.worth_storing(clock, unit_day(events.unit, events.day))
+                doubted = np.array([reading.unit_day for reading in stored.set_aside], np.int64)
                 self.clocks[clock] = ClockAges(
-                    AgeSeries.merged([stored.knots[~traced.covers(stored.knots.stamps)], knots]),
+                    AgeSeries.merged([stored.series[~traced.covers(stored.series.unit_days)], series]),
                     [*compress(stored.set_aside, ~traced.covers(doubted)), *trace.set_aside],
                     np.union1d(stored.overlapping, unit_of(trace.overlaps)),
                 )
@@ -113,13 +116,13 @@ class FleetAges:
         if day not in self._around:
             until = day + timedelta(LONGEST_UNMARKED_GAP_DAYS)
             units = np.arange(len(self._unit_ids))
-            parts = {name: [ages.knots] for name, ages in self.clocks.items()}
+            parts = {name: [ages.series] for name, ages in self.clocks.items()}
             for traced in trace_units(self._connection, self._unit_ids, units, day, self._as_of, until):
                 for name, trace in traced.clocks.items():
                     is_near = (
-                        np.abs(day_of(trace.knots.stamps) - day_number(day)) <= LONGEST_UNMARKED_GAP_DAYS
+                        np.abs(day_of(trace.series.unit_days) - day_number(day)) <= LONGEST_UNMARKED_GAP_DAYS
                     )
-                    parts[name].append(trace.knots[is_near])
+                    parts[name].append(trace.series[is_near])
             self._around[day] = {
                 name: ClockAges(AgeSeries.merged(parts[name]), [], units[:0]) for name in parts
             }
@@ -128,9 +131,9 @@ class FleetAges:
 
 def _stored(connection: DuckDBPyConnection, clock: str, as_of: date) -> ClockAges:
     doubted = store.set_aside(connection, clock)
-    stamps = stamp(doubted["unit"], doubted["day"]).tolist()
+    unit_days = unit_day(doubted.unit, doubted.day).tolist()
     return ClockAges(
         AgeSeries.from_stored(store.stored_ages(connection, clock)),
-        [SetAside(*row) for row in zip(stamps, doubted["value"], doubted["reason"], strict=True)],
+        [SetAside(*row) for row in zip(unit_days, doubted.value, doubted.reason, strict=True)],
         store.units_with_overlaps(connection, clock, as_of),
     )

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.flying import MOST_IN_A_DAY
-from tasks.ages.unit_days import MILLIONTHS, Integers, day_of, month_of, starts
+from tasks.ages.unit_days import MILLIONTHS, day_of, month_of, starts
+from warehouse.arrays import Integers
 
 # Weekly returns can be as small as a day's, but there are never this many in a month.
 _DAILY_RETURNS = 8
@@ -17,17 +18,17 @@ _NEARLY_ALL = 0.8
 
 @dataclass(frozen=True)
 class Flown:
-    stamps: Integers
+    unit_days: Integers
     amounts: Integers
     overlaps: Integers
-    """The stamps of totals whose parts are on file too."""
+    """The unit-days of totals whose parts are on file too."""
 
 
 def flown_by_day(
-    stamps: Integers, amounts: Integers, is_leg: NDArray[np.bool_], monthly: NDArray[np.bool_], clock: str
+    unit_days: Integers, amounts: Integers, is_leg: NDArray[np.bool_], monthly: NDArray[np.bool_], clock: str
 ) -> Flown:
     """Where a total covers finer records, the larger of the two counts."""
-    days, day_of_row = np.unique(stamps, return_inverse=True)
+    days, day_of_row = np.unique(unit_days, return_inverse=True)
 
     def by_day(rows: NDArray[np.bool_]) -> Integers:
         return np.bincount(day_of_row[rows], amounts[rows], len(days)).astype(np.int64)
@@ -36,8 +37,8 @@ def flown_by_day(
     if not legs.any() and not returns.any() and totals.max(initial=0) <= MOST_IN_A_DAY[clock] * MILLIONTHS:
         # Days alone have nothing to overlap.
         return Flown(days, totals, days[:0])
-    month_stamps = month_of(days)
-    opens_month = starts(month_stamps)
+    first_of_month = month_of(days)
+    opens_month = starts(first_of_month)
     month, openings = np.cumsum(opens_month) - 1, np.flatnonzero(opens_month)
 
     def in_month(values: NDArray[Any]) -> Integers:
@@ -54,7 +55,7 @@ def flown_by_day(
     last_long = np.full(len(days), -1)
     np.maximum.at(last_long, month[spans_days], np.flatnonzero(spans_days))
     last_long = last_long[month]
-    on_the_first = day_of(days[last_long]) == day_of(month_stamps)
+    on_the_first = day_of(days[last_long]) == day_of(first_of_month)
     is_covered = (last_long >= 0) & (on_the_first | (np.arange(len(days)) <= last_long))
     covered = in_month(np.where(in_month(day_totals > 0) >= _DAILY_RETURNS, daily, legs) * is_covered)
     is_last_long = np.arange(len(days)) == last_long

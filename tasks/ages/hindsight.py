@@ -6,27 +6,28 @@ import numpy as np
 
 from fleetrisk.life.weibull import Floats
 from tasks.ages.age_series import AgeSeries
-from tasks.ages.unit_days import ROUNDING, Integers, starts, unit_of
+from tasks.ages.unit_days import ROUNDING, starts, unit_of
+from warehouse.arrays import Integers
 
 
-def in_hindsight(knots: AgeSeries) -> AgeSeries:
+def in_hindsight(series: AgeSeries) -> AgeSeries:
     """Spreads such flying over the time since the reading before, first where the least is logged."""
-    days, logged = np.diff(knots.stamps), np.diff(knots.logged)
-    was_read = (np.diff(unit_of(knots.stamps)) == 0) & ~np.isnan(knots.reading[:-1])
-    is_read = was_read & (np.diff(knots.read_day) != 0)
+    days, logged = np.diff(series.unit_days), np.diff(series.logged)
+    was_read = (np.diff(unit_of(series.unit_days)) == 0) & ~np.isnan(series.reading[:-1])
+    is_read = was_read & (np.diff(series.read_day) != 0)
     # A stretch is the steps from one reading to the next.
     stretch = np.cumsum(np.append(True, is_read | ~was_read))[:-1]
-    unlogged = np.bincount(stretch, is_read * (np.diff(knots.age) - logged)).astype(float)
+    unlogged = np.bincount(stretch, is_read * (np.diff(series.age) - logged)).astype(float)
     steps = np.flatnonzero(was_read & (unlogged[stretch] > ROUNDING))
     if is_read[steps].all():
-        return knots
+        return series
     stretch = stretch[steps]
     added = _levelled(stretch, days[steps], logged[steps], unlogged)
     so_far, opens = np.cumsum(added), starts(stretch)
     so_far -= (so_far - added)[opens][np.cumsum(opens) - 1]
-    age = knots.age.copy()
+    age = series.age.copy()
     age[steps + 1] += so_far * ~is_read[steps]
-    return replace(knots, age=age)
+    return replace(series, age=age)
 
 
 def _levelled(stretch: Integers, days: Integers, logged: Floats, unlogged: Floats) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schemas.flying import MOST_IN_A_DAY
-from tasks.ages.unit_days import MILLIONTHS, ROUNDING, Integers, dates_of, day_of, starts, unit_of
+from tasks.ages.unit_days import MILLIONTHS, ROUNDING, dates_of, day_of, starts, unit_of
+from warehouse.arrays import Integers
 
 # Several times the oldest airframe's hours or cycles.
 _MOST_IN_A_LIFE = 500_000 * MILLIONTHS
@@ -22,7 +23,7 @@ _LOOK_PAST = 32
 class Readings:
     """Distinct totals, in order of unit, day and value."""
 
-    stamps: Integers
+    unit_days: Integers
     values: Integers
     weights: NDArray[np.float64]
     is_zero_at_failure: NDArray[np.bool_]
@@ -38,25 +39,25 @@ class FlownAround:
 
 
 def distinct_readings(
-    stamps: Integers, values: Integers, logged: NDArray[np.bool_], failed: NDArray[np.bool_]
+    unit_days: Integers, values: Integers, logged: NDArray[np.bool_], failed: NDArray[np.bool_]
 ) -> Readings:
     """Reports copy one another's totals, so a repeat only breaks a tie, as does coming from the flight log."""
-    order = np.lexsort((values, stamps))
-    stamps, values = stamps[order], values[order]
-    is_first = starts(stamps) | starts(values)
+    order = np.lexsort((values, unit_days))
+    unit_days, values = unit_days[order], values[order]
+    is_first = starts(unit_days) | starts(values)
     group = np.cumsum(is_first) - 1
     repeats = np.bincount(group)
     weights = 1 + 0.1 * (np.bincount(group, logged[order]) > 0) + 0.01 * (1 - 1 / repeats)
     only_failures = np.bincount(group, failed[order]) == repeats
-    return Readings(stamps[is_first], values[is_first], weights, only_failures & (values[is_first] == 0))
+    return Readings(unit_days[is_first], values[is_first], weights, only_failures & (values[is_first] == 0))
 
 
 def doubts(readings: Readings, flown: FlownAround, clock: str) -> dict[int, str]:
     """The reason for setting each doubtful reading aside, by its index."""
     reasons: dict[int, str] = {}
     # Only up to the unit's first reading: after it, readings are checked against each other.
-    first = np.flatnonzero(starts(unit_of(readings.stamps)))
-    flown_at_first = np.repeat(flown.before[first], np.diff(first, append=len(readings.stamps)))
+    first = np.flatnonzero(starts(unit_of(readings.unit_days)))
+    flown_at_first = np.repeat(flown.before[first], np.diff(first, append=len(readings.unit_days)))
     is_too_low = readings.values + _ROUNDING < flown_at_first // 2
     for is_impossible, reason in (
         (is_too_low, "it is far less than the flying on record before it"),
@@ -65,19 +66,19 @@ def doubts(readings: Readings, flown: FlownAround, clock: str) -> dict[int, str]
     ):
         reasons |= dict.fromkeys(np.flatnonzero(is_impossible).tolist(), reason)
     possible = np.setdiff1d(
-        np.arange(len(readings.stamps)), np.fromiter(reasons, np.int64), assume_unique=True
+        np.arange(len(readings.unit_days)), np.fromiter(reasons, np.int64), assume_unique=True
     )
 
     def can_follow(earlier: Any, later: Any) -> Any:
         gained = readings.values[later] - readings.values[earlier]
-        days = readings.stamps[later] - readings.stamps[earlier]
+        days = readings.unit_days[later] - readings.unit_days[earlier]
         surely_flown = np.maximum(flown.before[later] - flown.through[earlier] - _A_BUSY_MONTH, 0) // 2
         most = np.maximum(
             (days + 1) * MOST_IN_A_DAY[clock] * MILLIONTHS, flown.through[later] - flown.through[earlier]
         )
         return (gained + _ROUNDING >= surely_flown) & (gained <= most + _ROUNDING)
 
-    units = unit_of(readings.stamps[possible])
+    units = unit_of(readings.unit_days[possible])
     breaks = np.zeros(len(possible), bool)
     breaks[1:] = (units[1:] == units[:-1]) & ~can_follow(possible[:-1], possible[1:])
     for unit in np.unique(units[breaks]):
@@ -112,5 +113,5 @@ def _contradiction(readings: Readings, index: int, kept: Integers, can_follow: A
     at = int(np.searchsorted(kept, index))
     follows = at == 0 or can_follow(kept[at - 1], index)
     other = kept[min(at, len(kept) - 1)] if follows else kept[at - 1]
-    day = dates_of(day_of(readings.stamps[other]))
+    day = dates_of(day_of(readings.unit_days[other]))
     return f"it cannot be squared with the reading of {readings.values[other] / MILLIONTHS:,.10g} {clock} on {day}"

@@ -13,8 +13,9 @@ from schemas.flying import MOST_IN_A_DAY
 from tasks.ages.age_series import AgeSeries, Trace, trace
 from tasks.ages.flown import Flown, flown_by_day
 from tasks.ages.readings import distinct_readings
-from tasks.ages.unit_days import Integers, day_number, day_of, in_millionths, stamp, unit_of
+from tasks.ages.unit_days import day_number, day_of, in_millionths, unit_day, unit_of
 from warehouse import ages as store
+from warehouse.arrays import Integers
 
 CLOCKS = tuple(MOST_IN_A_DAY)
 
@@ -30,13 +31,13 @@ class Traced:
     since: date
     clocks: dict[str, Trace]
 
-    def covers(self, stamps: Integers) -> NDArray[np.bool_]:
-        return np.isin(unit_of(stamps), self.units) & (day_of(stamps) >= day_number(self.since))
+    def covers(self, unit_days: Integers) -> NDArray[np.bool_]:
+        return np.isin(unit_of(unit_days), self.units) & (day_of(unit_days) >= day_number(self.since))
 
     def worth_storing(self, clock: str, events: Integers) -> AgeSeries:
-        # The earlier knots that the trace began from show whether the first new one follows a gap.
-        knots = self.clocks[clock].knots.thinned(events)
-        return knots[day_of(knots.stamps) >= day_number(self.since)]
+        # The earlier ages that the trace began from show whether the first new one follows a gap.
+        series = self.clocks[clock].series.thinned(events)
+        return series[day_of(series.unit_days) >= day_number(self.since)]
 
 
 def trace_units(
@@ -78,20 +79,20 @@ def _trace_chosen(connection: DuckDBPyConnection, since: date, until: date) -> d
     reading_rows = store.readings(connection, since, until)
     traces = {}
     for clock in CLOCKS:
-        given = ~np.isnan(flown_rows[clock])
+        given = ~np.isnan(flown_rows.on_clock(clock))
         flown = flown_by_day(
-            stamp(flown_rows["unit"][given], flown_rows["day"][given]),
-            in_millionths(flown_rows[clock][given]),
-            flown_rows["is_leg"][given],
-            flown_rows["monthly"][given],
+            unit_day(flown_rows.unit[given], flown_rows.day[given]),
+            in_millionths(flown_rows.on_clock(clock)[given]),
+            flown_rows.is_leg[given],
+            flown_rows.monthly[given],
             clock,
         )
-        given = ~np.isnan(reading_rows[clock])
-        readings = [
-            stamp(reading_rows["unit"][given], reading_rows["day"][given]),
-            in_millionths(reading_rows[clock][given]),
-            reading_rows["logged"][given],
-            reading_rows["failed"][given],
+        given = ~np.isnan(reading_rows.on_clock(clock))
+        readings: list[Any] = [
+            unit_day(reading_rows.unit[given], reading_rows.day[given]),
+            in_millionths(reading_rows.on_clock(clock)[given]),
+            reading_rows.logged[given],
+            reading_rows.failed[given],
         ]
         if since > date.min:
             earlier = AgeSeries.from_stored(store.stored_ages(connection, clock, last_before=since))
@@ -105,17 +106,17 @@ def _continuing(earlier: AgeSeries, flown: Flown, readings: list[Any]) -> tuple[
     flown_since = in_millionths(earlier.age) - in_millionths(np.nan_to_num(earlier.reading))
     was_read = ~np.isnan(earlier.reading)
     read = earlier[was_read]
-    read_at = stamp(unit_of(read.stamps), read.read_day)
+    read_at = unit_day(unit_of(read.unit_days), read.read_day)
     flown_before = in_millionths(read.logged) - flown_since[was_read]
-    stamps = np.concatenate([read_at, earlier.stamps, flown.stamps])
-    order = np.argsort(stamps, kind="stable")
+    unit_days = np.concatenate([read_at, earlier.unit_days, flown.unit_days])
+    order = np.argsort(unit_days, kind="stable")
     amounts = np.concatenate([flown_before, flown_since, flown.amounts])
-    flown = Flown(stamps[order], amounts[order], flown.overlaps)
-    logged = np.ones(len(read.stamps), bool)
+    flown = Flown(unit_days[order], amounts[order], flown.overlaps)
+    logged = np.ones(len(read.unit_days), bool)
     stand_ins = read_at, in_millionths(read.reading), logged, ~logged
     return flown, [np.concatenate(pair) for pair in zip(stand_ins, readings, strict=True)]
 
 
 def _only(whole: Trace, units: Integers) -> Trace:
-    knots = whole.knots[np.isin(unit_of(whole.knots.stamps), units)]
-    return Trace(knots, [], whole.overlaps[np.isin(unit_of(whole.overlaps), units)], whole.late_readings[:0])
+    series = whole.series[np.isin(unit_of(whole.series.unit_days), units)]
+    return Trace(series, [], whole.overlaps[np.isin(unit_of(whole.overlaps), units)], whole.late_readings[:0])

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +12,7 @@ from tasks.assess.life.refit import ModeFit
 from tasks.evidence.facts import CaseFacts
 from tasks.evidence.model import UnitsAtRisk
 from tasks.evidence.spells import FIRST_FLIGHT
+from tasks.evidence.tables import Events
 
 # Steps of the golden ratio round a circle are spread evenly, however many are taken.
 _GOLDEN_STEP = (5**0.5 - 1) / 2
@@ -33,31 +33,24 @@ def with_findings(
     facts: CaseFacts, mode: str, units: UnitsAtRisk, failing: NDArray[np.intp], hazard_level: float
 ) -> CaseFacts:
     """A report on each of the `failing` units, dated today."""
-    added: dict[str, Any] = {
-        "mode": mode,
-        "unit_id": units.unit_ids[failing],
-        "kind": "report",
-        "report_id": None,
-        "day": day_number(facts.as_of),
-        "age": units.age[failing],
-        "hazard_level": hazard_level,
-    }
-    events = {
-        name: np.concatenate([column, np.broadcast_to(added[name], len(failing))])
-        for name, column in facts.events.items()
-    }
-    return replace(facts, events=events)
+    added = Events.of(
+        mode=mode,
+        unit_id=units.unit_ids[failing],
+        kind="report",
+        day=day_number(facts.as_of),
+        age=units.age[failing],
+        hazard_level=hazard_level,
+    )
+    return replace(facts, events=Events.stacked(facts.events, added))
 
 
 def after_flying(facts: CaseFacts, days: int, retire_at: float | None) -> CaseFacts:
     """Each unit flies on at its rate until it reaches `retire_at`. One already past it flies on."""
     units = facts.units
-    age, retired = units["age"], units["retired"]
+    age, retired = units.age, units.retired
     left = np.where(age < (retire_at or 0), (retire_at or 0) - age, np.inf)
-    flown = np.where(retired, 0, np.minimum(units["per_month"] * days / DAYS_PER_MONTH, left))
-    later = units | {
-        "age": age + flown,
-        "recorded_age": units["recorded_age"] + flown,
-        "retired": retired | (flown >= left),
-    }
+    flown = np.where(retired, 0, np.minimum(units.per_month * days / DAYS_PER_MONTH, left))
+    later = replace(
+        units, age=age + flown, recorded_age=units.recorded_age + flown, retired=retired | (flown >= left)
+    )
     return replace(facts, as_of=facts.as_of + timedelta(days), units=later)

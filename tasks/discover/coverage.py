@@ -39,4 +39,4 @@ def _matched(case: Case, records: Records) -> list[str]:
     assert case.fleet
     units = np.flatnonzero(records.unit_columns.matching(case.fleet.where))
     matching = np.any([records.report_columns.matching(match_of(mode)) for mode in case.modes], axis=0)
-    return records.report_ids[matching & np.isin(records.reports["unit"], units)].tolist()
+    return records.report_ids[matching & np.isin(records.reports.unit, units)].tolist()

@@ -6,10 +6,10 @@ from fleetrisk.life.weibull import Floats
 from schemas.case import Fleet
 from schemas.flying import MOST_IN_A_DAY
 from tasks.ages.oddities import with_impossible_flying
-from tasks.ages.unit_days import Integers, unit_of
+from tasks.ages.unit_days import unit_of
 from tasks.caveats import Caveat, CaveatKind, caveat_kind
 from tasks.evidence.records import Records
-from tasks.evidence.tables import Mask
+from warehouse.arrays import Integers, Mask
 
 _LONG_PROJECTION_DAYS = 92
 # A monthly return may come up to this long after delivery.
@@ -114,8 +114,8 @@ def about_ages(
     clock, today = fleet.clock, records.today
     ages = records.ages.clocks[clock]
     age, recorded_on = ages.on(units, today)
-    set_aside = unit_of(np.array([reading.stamp for reading in ages.set_aside], np.int64))
-    in_service = records.units["in_service"][units]
+    set_aside = unit_of(np.array([reading.unit_day for reading in ages.set_aside], np.int64))
+    in_service = records.units.in_service[units]
     recorded_from_new = ages.first_day(units) <= in_service + _FIRST_RETURN_DAYS
     stale, fresh_days = (AGE_NOT_PROJECTED, 0) if has_no_rate else (AGE_STALE, _LONG_PROJECTION_DAYS)
     news_on = records.once(
@@ -123,7 +123,7 @@ def about_ages(
         lambda: ages.last_news(np.arange(len(records.unit_ids)), today, records.quoted_totals(clock)),
     )
     only_repeated = recorded_on - news_on[units] > _LONG_PROJECTION_DAYS
-    impossible = records.once(f"impossible {clock}", lambda: with_impossible_flying(ages.knots, clock))
+    impossible = records.once(f"impossible {clock}", lambda: with_impossible_flying(ages.series, clock))
     found = {
         AGE_UNKNOWN: units[np.isnan(age) & ~is_retired],
         stale: units[(today - recorded_on > fresh_days) & ~is_retired],
@@ -141,10 +141,10 @@ def about_service_dates(fleet: Fleet, records: Records, units: Integers, per_day
     """Where the roster's dates and the ages contradict each other. Either could be the wrong one."""
     clock, ages = fleet.clock, records.ages.clocks[fleet.clock]
     age, recorded_on = ages.on(units, records.today)
-    days_in_service = recorded_on - records.units["in_service"][units]
+    days_in_service = recorded_on - records.units.in_service[units]
     undelivered = np.setdiff1d(np.flatnonzero(records.unit_columns.matching(fleet.where)), units)
 
-    last_day = np.fmin(records.units["retired"][units], records.today).astype(np.int64)
+    last_day = np.fmin(records.units.retired[units], records.today).astype(np.int64)
     last_age, last_recorded_on = ages.on(units, last_day)
     # The last flights before retirement may be on a later record, such as that month's return.
     at_most = last_age + 2 * per_day * (last_day - last_recorded_on + _FIRST_RETURN_DAYS)

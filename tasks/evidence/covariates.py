@@ -7,18 +7,17 @@ import pandas as pd
 
 from fleetrisk.life.weibull import Floats
 from schemas.errors import InputError
-from tasks.evidence.facts import COVARIATE
+from tasks.evidence.tables import Units
 from tasks.ingest.indicators import indicators
 from tasks.wording import some_of
-from warehouse.ages import Arrays
 
 
-def covariate_columns(units: Arrays, names: Sequence[str]) -> tuple[tuple[str, ...], Floats]:
+def covariate_columns(units: Units, names: Sequence[str]) -> tuple[tuple[str, ...], Floats]:
     """A number stays as it is. Text gets a 0/1 column for each value but the most frequent."""
-    ids = units["unit_id"]
+    ids = units.unit_id
     columns: dict[str, Floats] = {}
     for name in names:
-        values = units[COVARIATE + name]
+        values = units.covariates[name]
         if (is_blank := pd.isna(values)).any():
             raise InputError.at_key(
                 "life.covariates",

@@ -5,12 +5,12 @@ import numpy as np
 from schemas.case import Case, Fleet
 from schemas.ids import key_of
 from schemas.mode import Filter
-from tasks.ages.unit_days import Integers
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.filters import column_key, matcher
 from tasks.evidence.matching import match_of
 from tasks.evidence.records import QuarantinedRow, Records
 from tasks.wording import counted
+from warehouse.arrays import Integers
 
 _IN_QUARANTINE = {
     table: caveat_kind(
@@ -88,7 +88,7 @@ def _could_match(conditions: Filter, row: QuarantinedRow) -> bool:
 
 
 def about_fleet(fleet: Fleet, records: Records, units: Integers) -> list[Caveat]:
-    from_reports = records.unit_ids[units[np.isfinite(records.units["first_reported"][units])]]
+    from_reports = records.unit_ids[units[np.isfinite(records.units.first_reported[units])]]
     blank = records.unit_columns.matching(fleet.where, or_blank=True) & ~records.unit_columns.matching(
         fleet.where
     )
@@ -97,7 +97,9 @@ def about_fleet(fleet: Fleet, records: Records, units: Integers) -> list[Caveat]
     serials = records.unit_columns.values("serial")[units]
     known = serials.astype(bool)
     _, which, uses = np.unique(serials[known].astype(str), return_inverse=True, return_counts=True)
-    strangers = [unit for unit, *models in records.placed_by_serial if not _are_alike(*models)]
+    strangers = [
+        each.unit for each in records.placed_by_serial if not _are_alike(each.model, each.reported_model)
+    ]
     return [
         *FLEET_FROM_REPORTS.about(from_reports, count=len(from_reports), fleet=counted(len(units), "unit")),
         *SERIAL_OF_OTHER_MODEL.about(records.unit_ids[np.intersect1d(units, np.array(strangers, np.int64))]),

@@ -1,6 +1,6 @@
 """What the records say about one case's fleet on one date. An assessment needs nothing else from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from hashlib import sha256
 
@@ -10,29 +10,21 @@ from fleetrisk.life.weibull import Floats
 from fleetrisk.risk import DAYS_PER_MONTH
 from schemas.case import Case, Fleet, Usage
 from schemas.errors import InputError, nearest
-from tasks.ages.unit_days import Integers, day_number
+from tasks.ages.unit_days import day_number
 from tasks.caveats import Caveat
 from tasks.evidence import age_doubts, doubts
 from tasks.evidence.events import events_of
 from tasks.evidence.records import Records
+from tasks.evidence.tables import Events, Units
 from tasks.evidence.usage import or_median, usage_of
-from warehouse.ages import Arrays
-
-COVARIATE = "covariate:"
+from warehouse.arrays import Integers
 
 
 @dataclass(frozen=True)
 class CaseFacts:
-    """Days count from 1970, ages are on the case's clock, and NaN is "not on record"."""
-
     as_of: date
-    units: Arrays
-    """`unit_id`, `retired` (true by the as-of date), `recorded_age` (its flying on record), `entry`
-    (its age at `records_from`), `age` (projected to the as-of date), `per_month`, `hours_per_cycle`, and a
-    text column `covariate:NAME` for each covariate."""
-    events: Arrays
-    """`mode`, `unit_id`, `day`, `kind` (report, found, clear, renewed, terminated), `age`, `report_id`,
-    `hazard_level`."""
+    units: Units
+    events: Events
     caveats: tuple[Caveat, ...] = ()
 
     @property
@@ -41,26 +33,26 @@ class CaseFacts:
 
     @property
     def has_rates(self) -> bool:
-        return not np.isnan(self.units["per_month"]).any()
+        return not np.isnan(self.units.per_month).any()
 
     @property
     def has_clear_inspections(self) -> bool:
-        return bool((self.events["kind"] == "clear").any())
+        return bool((self.events.kind == "clear").any())
 
     @property
     def flying_unit_ids(self) -> list[str]:
-        return list(self.units["unit_id"][~self.units["retired"]].tolist())
+        return list(self.units.unit_id[~self.units.retired].tolist())
 
     @property
     def report_ids(self) -> list[str]:
-        return list(filter(None, self.events["report_id"]))
+        return list(filter(None, self.events.report_id))
 
     def digest(self) -> bytes:
         """Differs if any of the facts do, the date apart."""
         digest = sha256(repr([(each.kind, each.mode, each.details) for each in self.caveats]).encode())
         for caveat in self.caveats:
             digest.update(f"{len(caveat.subjects)} {chr(0).join(caveat.subjects)}".encode())
-        for values in (*self.units.values(), *self.events.values()):
+        for values in (*self.units.columns().values(), *self.events.columns().values()):
             digest.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
         return digest.digest()
 
@@ -72,21 +64,23 @@ def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None
         return None
     # Many cases are about one fleet, whose ages and rates are then worked out once.
     key = repr((fleet.where, fleet.clock, fleet.records_from, case.usage))
-    units, columns, fleet_caveats = records.once(key, lambda: _fleet_facts(fleet, case.usage, records))
+    units, table, fleet_caveats = records.once(key, lambda: _fleet_facts(fleet, case.usage, records))
+    covariates = {}
     for name in dict.fromkeys(name for mode in case.modes for name in mode.life.covariates):
         _require_column(records, name, "life.covariates")
-        columns = columns | {COVARIATE + name: records.unit_columns.values(name)[units]}
-    per_day = columns["per_month"] / DAYS_PER_MONTH
-    events, event_caveats = events_of(case_id, case, fleet, records, units, columns["age"], per_day)
+        covariates[name] = records.unit_columns.values(name)[units]
+    table = replace(table, covariates=covariates)
+    per_day = table.per_month / DAYS_PER_MONTH
+    events, event_caveats = events_of(case_id, case, fleet, records, units, table.age, per_day)
     quarantined = doubts.about_quarantine(case_id, case, fleet, records, units)
-    return CaseFacts(records.as_of, columns, events, (*event_caveats, *quarantined, *fleet_caveats))
+    return CaseFacts(records.as_of, table, events, (*event_caveats, *quarantined, *fleet_caveats))
 
 
-def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers, Arrays, list[Caveat]]:
-    """The units' numbers, their columns and what to distrust in them."""
+def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers, Units, list[Caveat]]:
+    """The units' numbers, their table, and what to distrust in them."""
     units = _fleet_units(fleet, records)
     ages = records.ages.clocks[fleet.clock]
-    retired_on = records.units["retired"][units]
+    retired_on = records.units.retired[units]
     last_day = np.fmin(retired_on, records.today).astype(np.int64)
     recorded_age, recorded_on = ages.on(units, last_day)
     if np.isnan(recorded_age).all():
@@ -98,25 +92,25 @@ def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers
     per_month, hours_per_cycle = usage_of(usage, fleet.clock, records, units)
     per_day = per_month / DAYS_PER_MONTH
     projected = recorded_age + np.nan_to_num(per_day) * (last_day - recorded_on)
-    since_delivery = per_day * (last_day - records.units["in_service"][units])
+    since_delivery = per_day * (last_day - records.units.in_service[units])
     estimated = np.where(np.isnan(since_delivery), or_median(projected), np.maximum(since_delivery, 0))
-    columns = {
-        "unit_id": records.unit_ids[units],
-        "retired": retired_on <= records.today,
-        "recorded_age": recorded_age,
-        "entry": _entry_ages(fleet, records, units, per_day),
-        "age": np.where(np.isnan(projected), estimated, projected),
-        "per_month": per_month,
-        "hours_per_cycle": hours_per_cycle,
-    }
-    for values in columns.values():
+    table = Units.of(
+        unit_id=records.unit_ids[units],
+        retired=retired_on <= records.today,
+        recorded_age=recorded_age,
+        entry=_entry_ages(fleet, records, units, per_day),
+        age=np.where(np.isnan(projected), estimated, projected),
+        per_month=per_month,
+        hours_per_cycle=hours_per_cycle,
+    )
+    for values in table.columns().values():
         values.flags.writeable = False
     caveats = [
         *doubts.about_fleet(fleet, records, units),
-        *age_doubts.about_ages(fleet, records, units, columns["retired"], bool(np.isnan(per_month).any())),
+        *age_doubts.about_ages(fleet, records, units, table.retired, bool(np.isnan(per_month).any())),
         *age_doubts.about_service_dates(fleet, records, units, per_day),
     ]
-    return units, columns, caveats
+    return units, table, caveats
 
 
 def _fleet_units(fleet: Fleet, records: Records) -> Integers:
@@ -135,7 +129,7 @@ def _fleet_units(fleet: Fleet, records: Records) -> Integers:
             f"no unit matches. On file, {name} has such values as {nearest(patterns[0], on_file)}. "
             "Correct where, or load the units.",
         )
-    is_later = np.fmax(records.units["in_service"], records.units["first_reported"]) > records.today
+    is_later = np.fmax(records.units.in_service, records.units.first_reported) > records.today
     if not (matching & ~is_later).any():
         raise InputError.at_key(
             "fleet.where", f"no matching unit was in service by {records.as_of}. Assess a later date."

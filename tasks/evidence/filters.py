@@ -11,8 +11,8 @@ from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
 from schemas.ids import ata_code
-from tasks.evidence.tables import Mask
 from warehouse import evidence as store
+from warehouse.arrays import Mask
 
 _MASKS_KEPT = 256
 

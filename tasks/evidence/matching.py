@@ -5,10 +5,10 @@ import numpy as np
 from schemas.case import Fleet
 from schemas.errors import InputError, nearest
 from schemas.mode import Filter, Mode
-from tasks.ages.unit_days import Integers
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.filters import column_key
 from tasks.evidence.records import Records
+from warehouse.arrays import Integers
 
 REPORT_ON_UNKNOWN_UNIT = caveat_kind(
     "report_on_unknown_unit",
@@ -80,7 +80,7 @@ def matching_reports(
 ) -> tuple[Integers, list[Caveat]]:
     """The places in `records.reports` of those that count."""
     columns, match = records.report_columns, match_of(mode)
-    unit, ids = records.reports["unit"], records.report_ids
+    unit, ids = records.reports.unit, records.report_ids
     matching, in_fleet = columns.matching(match), np.isin(unit, units, kind="table")
     models = {name: patterns for name, patterns in fleet.where.items() if column_key(name) == "model"}
     could_be_ours = (unit < 0) & columns.matching(models, or_blank=True)

@@ -15,8 +15,7 @@ from tasks.evidence.exposure import life_table
 from tasks.evidence.facts import CaseFacts
 from tasks.evidence.model import ModeEvidence, UnitsAtRisk
 from tasks.evidence.spells import KINDS_IN_ORDER, History, Spell, follow
-from tasks.evidence.tables import places_in, taken
-from warehouse.ages import Arrays
+from tasks.evidence.tables import Units, places_in
 
 _MONTHS_PAST_RETIREMENT = 12
 _FAR_PAST_RETIREMENT = 1.25
@@ -68,15 +67,15 @@ def evidence_of(case: Case, facts: CaseFacts | None) -> list[ModeEvidence]:
 
 def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
     units = facts.units
-    ids = units["unit_id"]
-    events = taken(facts.events, facts.events["mode"] == mode.name)
-    recorded_age, retired = units["recorded_age"], units["retired"]
+    ids = units.unit_id
+    events = facts.events[facts.events.mode == mode.name]
+    recorded_age, retired = units.recorded_age, units.retired
     has_age = ~np.isnan(recorded_age)
     recorded_age = np.nan_to_num(recorded_age)
 
     by_unit = defaultdict(list)
-    listed_events = (events[name].tolist() for name in ("day", "kind", "age"))
-    for unit, *event in zip(places_in(ids, events["unit_id"]).tolist(), *listed_events, strict=True):
+    listed_events = events.day.tolist(), events.kind.tolist(), events.age.tolist()
+    for unit, *event in zip(places_in(ids, events.unit_id).tolist(), *listed_events, strict=True):
         by_unit[unit].append(tuple(event))
     histories = {
         unit: follow(mode, sorted(own, key=_in_order), recorded_age[unit], retired[unit])
@@ -84,7 +83,7 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
     }
 
     names, covariates = covariate_columns(units, mode.life.covariates)
-    observed_from = np.where(has_age, units["entry"], np.inf)
+    observed_from = np.where(has_age, units.entry, np.inf)
     exposure = life_table(
         *_spells(histories, recorded_age, retired),
         observed_from,
@@ -93,7 +92,7 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
         fleet.overhaul_every,
     )
     at_risk = _at_risk(fleet, units, histories, covariates)
-    is_report = events["kind"] == "report"
+    is_report = events.kind == "report"
     terminated_on = [
         history.terminated_on for history in histories.values() if not isnan(history.terminated_on)
     ]
@@ -102,10 +101,8 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
         exposure=exposure,
         at_risk=at_risk,
         covariate_names=names,
-        hazard_levels=tuple(
-            None if isnan(level) else int(level) for level in events["hazard_level"][is_report]
-        ),
-        report_ids=tuple(events["report_id"][is_report]),
+        hazard_levels=tuple(None if isnan(level) else int(level) for level in events.hazard_level[is_report]),
+        report_ids=tuple(events.report_id[is_report]),
         terminated_on=_dates(np.array(terminated_on, float)),
         caveats=tuple(_caveats(mode.name, fleet, units, histories, at_risk)),
     )
@@ -129,14 +126,14 @@ def _spells(
     return np.concatenate([uneventful, table[:, 0].astype(np.int64)]), np.vstack([plain, table[:, 1:]])
 
 
-def _at_risk(fleet: Fleet, units: Arrays, histories: dict[int, History], covariates: Floats) -> UnitsAtRisk:
+def _at_risk(fleet: Fleet, units: Units, histories: dict[int, History], covariates: Floats) -> UnitsAtRisk:
     def of_each(name: str) -> np.ndarray:
-        values = np.full(len(units["age"]), getattr(History(), name))
+        values = np.full(len(units.age), getattr(History(), name))
         values[list(histories)] = [getattr(history, name) for history in histories.values()]
         return values
 
-    keep = of_each("at_risk") & ~units["retired"]
-    age, per_month = units["age"][keep], units["per_month"][keep]
+    keep = of_each("at_risk") & ~units.retired
+    age, per_month = units.age[keep], units.per_month[keep]
     overhauled_at = age // fleet.overhaul_every * fleet.overhaul_every if fleet.overhaul_every else 0
     retire_at = fleet.retire_at or np.inf
     retirement_age = np.where(age >= retire_at, age + _MONTHS_PAST_RETIREMENT * per_month, retire_at)
@@ -147,12 +144,12 @@ def _at_risk(fleet: Fleet, units: Arrays, histories: dict[int, History], covaria
             f"Set usage.{fleet.clock}_per_month.",
         )
     return UnitsAtRisk(
-        unit_ids=units["unit_id"][keep],
+        unit_ids=units.unit_id[keep],
         age=age,
         part_age=np.maximum(age - np.maximum(of_each("fitted_at")[keep], overhauled_at), 0),
         retirement_age=retirement_age,
         per_month=per_month,
-        hours_per_cycle=units["hours_per_cycle"][keep],
+        hours_per_cycle=units.hours_per_cycle[keep],
         covariates=covariates[keep],
         renewed_on=_dates(of_each("renewed_on")[keep]),
         inspected_on=_dates(of_each("inspected_on")[keep]),
@@ -172,9 +169,9 @@ def _usual_up_to(ages: Floats) -> float:
 
 
 def _caveats(
-    mode: str, fleet: Fleet, units: Arrays, histories: dict[int, History], at_risk: UnitsAtRisk
+    mode: str, fleet: Fleet, units: Units, histories: dict[int, History], at_risk: UnitsAtRisk
 ) -> list[Caveat]:
-    ids, ages = units["unit_id"], np.nan_to_num(units["recorded_age"])
+    ids, ages = units.unit_id, np.nan_to_num(units.recorded_age)
     believable = min(_usual_up_to(ages[ages > 0]), _FAR_PAST_RETIREMENT * (fleet.retire_at or np.inf))
     found = {
         FAILED_AFTER_LEAVING: ids[[unit for unit, each in histories.items() if each.repeats]],

@@ -12,11 +12,10 @@ from duckdb import DuckDBPyConnection
 
 from schemas.mode import Filter
 from tasks.ages.fleet_ages import FleetAges
-from tasks.ages.unit_days import Integers, day_number, stamp
+from tasks.ages.unit_days import day_number, unit_day
 from tasks.evidence.filters import Columns, column_key
-from tasks.evidence.tables import taken
 from warehouse import evidence as store
-from warehouse.ages import Arrays
+from warehouse.arrays import Integers
 
 T = TypeVar("T")
 
@@ -41,9 +40,9 @@ class Records:
         self.as_of = as_of
         self.today = day_number(as_of)
         self.units = store.units(connection)
-        self.unit_ids = self.units["unit_id"]
+        self.unit_ids = self.units.unit_id
         self.reports = store.reports(connection, as_of)
-        self.report_ids = self.reports["report_id"]
+        self.report_ids = self.reports.report_id
         self.unit_columns = Columns(connection, store.UNITS, store.UNIT_COLUMNS, len(self.unit_ids))
         self.report_columns = Columns(
             connection, store.reports_source(as_of), store.REPORT_COLUMNS, len(self.report_ids)
@@ -61,7 +60,7 @@ class Records:
         return FleetAges(self._connection, self.unit_ids, self.as_of)
 
     @cached_property
-    def placed_by_serial(self) -> list[tuple[int, str, str]]:
+    def placed_by_serial(self) -> list[store.SerialMatch]:
         return store.placed_by_serial(self._connection, self.as_of)
 
     def formerly_matching(self, where: Filter) -> Integers:
@@ -71,32 +70,36 @@ class Records:
 
     @cached_property
     def _former(self) -> tuple[Integers, Columns]:
-        units = store.former_units(self._connection)["unit"]
+        units = store.former_units(self._connection)
         return units, Columns(self._connection, store.FORMER_UNITS, store.UNIT_COLUMNS, len(units))
 
     def quoted_totals(self, clock: str) -> Integers:
-        """The stamps of the reports and inspections that give a total."""
+        """The unit-days of the reports and inspections that give a total."""
         rows = [
-            taken(each, (each["unit"] >= 0) & ~np.isnan(each[clock])) for each in (self.reports, self._work)
+            each[(each.unit >= 0) & ~np.isnan(each.on_clock(clock))] for each in (self.reports, self._work)
         ]
-        return np.concatenate([stamp(each["unit"], each["day"]) for each in rows])
+        return np.concatenate([unit_day(each.unit, each.day) for each in rows])
 
-    def work_on(self, case_key: str) -> Arrays:
+    def work_on(self, case_key: str) -> store.Work:
         """A case's inspections and actions."""
-        span = slice(*(np.searchsorted(self._work["case_key"], case_key, side) for side in _SIDES))
-        return taken(self._work, span)
+        span = slice(*(np.searchsorted(self._work.case_key, case_key, side) for side in _SIDES))
+        return self._work[span]
 
     @cached_property
-    def _work(self) -> Arrays:
+    def _work(self) -> store.Work:
         return store.work(self._connection, self.as_of)
 
     @cached_property
     def quarantined(self) -> list[QuarantinedRow]:
         rows = []
-        for kind, file, line, at_fault, record, unit in store.quarantined(self._connection):
-            cells = json.loads(record or "{}")
+        for row in store.quarantined(self._connection):
+            cells, at_fault = json.loads(row.record or "{}"), row.fields_at_fault
             # With no one field at fault the row is malformed, and any cell may be in the wrong column.
             sound = {} if None in at_fault else {k: v for k, v in cells.items() if v and k not in at_fault}
             sound = {column_key(name): str(value) for name, value in sound.items()}
-            rows.append(QuarantinedRow(kind, f"{file} line {line}", sound, unit if "unitid" in sound else -1))
+            rows.append(
+                QuarantinedRow(
+                    row.kind, f"{row.file} line {row.line}", sound, row.unit if "unitid" in sound else -1
+                )
+            )
         return rows

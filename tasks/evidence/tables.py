@@ -1,42 +1,67 @@
-"""Tables as dicts of arrays. A night makes thousands of small ones, and a DataFrame costs more than its sums."""
+"""The two tables of a case's facts. Days count from 1970, ages are on the case's clock, and NaN is "not on record".
 
-from collections.abc import Iterable
+Snapshots store them, so a new column needs a default: `critical: Mask = field(metadata={"default": False})`.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from itertools import count
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from warehouse.ages import Arrays
+from warehouse.arrays import ArrayTable, Floats, Integers, Mask, Texts
 
-Mask = NDArray[np.bool_]
-
-
-def taken(table: Arrays, rows: Any) -> Arrays:
-    return {name: values[rows] for name, values in table.items()}
+_COVARIATE = "covariate:"
 
 
-def stacked(*tables: Arrays) -> Arrays:
-    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+@dataclass(frozen=True)
+class Units(ArrayTable):
+    unit_id: Texts
+    retired: Mask
+    """By the as-of date."""
+    recorded_age: Floats
+    """Its flying on record."""
+    entry: Floats
+    """Its age at `records_from`."""
+    age: Floats
+    """Projected to the as-of date."""
+    per_month: Floats
+    hours_per_cycle: Floats
+    covariates: Mapping[str, Texts]
+    """The attributes that the case's modes name. Each is a column `covariate:NAME`."""
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        plain = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "covariates"}
+        return plain | {_COVARIATE + name: values for name, values in self.covariates.items()}
+
+    @classmethod
+    def _from_arrays(cls, columns: dict[str, Any]) -> Self:
+        plain = {name: values for name, values in columns.items() if not name.startswith(_COVARIATE)}
+        covariates = {name.removeprefix(_COVARIATE): columns[name] for name in columns if name not in plain}
+        return cls(**plain, covariates=covariates)
 
 
-def differing(one: NDArray[Any], other: NDArray[Any]) -> Mask:
-    """NaN does not differ from NaN."""
-    return (one != other) & ~(np.isnan(one) & np.isnan(other)) if one.dtype.kind == "f" else one != other
+@dataclass(frozen=True)
+class Events(ArrayTable):
+    """Reports, inspections and actions."""
+
+    mode: Texts
+    unit_id: Texts
+    kind: Texts
+    """report, found, clear, renewed or terminated."""
+    day: Integers
+    age: Floats
+    report_id: Texts = field(metadata={"default": None})
+    hazard_level: Floats = field(metadata={"default": np.nan})
 
 
-def are_same(one: Arrays, other: Arrays) -> bool:
-    return one.keys() == other.keys() and all(
-        len(values) == len(other[name]) and not differing(values, other[name]).any()
-        for name, values in one.items()
-    )
-
-
-def among(ids: NDArray[np.object_], wanted: Iterable[object]) -> Mask:
+def among(ids: Texts, wanted: Iterable[object]) -> Mask:
     """Like `np.isin`, which compares every pair of objects."""
     return np.fromiter(map(set(wanted).__contains__, ids.tolist()), bool, len(ids))
 
 
-def places_in(ids: NDArray[np.object_], wanted: NDArray[np.object_]) -> NDArray[np.intp]:
+def places_in(ids: Texts, wanted: Texts) -> NDArray[np.intp]:
     place_of = dict(zip(ids.tolist(), count()))
     return np.fromiter(map(place_of.__getitem__, wanted.tolist()), np.intp, len(wanted))

@@ -5,8 +5,8 @@ import numpy as np
 from fleetrisk.life.weibull import Floats
 from schemas.case import Clock, Usage
 from tasks.ages.fleet_ages import RATE_WINDOW_DAYS
-from tasks.ages.unit_days import Integers
 from tasks.evidence.records import Records
+from warehouse.arrays import Integers
 
 
 def usage_of(usage: Usage, clock: Clock, records: Records, units: Integers) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
 
 from duckdb import DuckDBPyConnection
 
@@ -16,12 +16,22 @@ from tasks.explain.splitting import LaterRecords, Side, figures_by_case, guideli
 from tasks.workspace.case_files import digest_of
 from tasks.workspace.run import Run
 from warehouse import history as store
-from warehouse.sql import Row, insert, rows
+from warehouse.risk_changes import steps_of
+from warehouse.sql import insert
 
 log = logging.getLogger("fleetrisk")
 
 Earlier = Mapping[str, tuple[int, CaseJob]]
 """For some cases, the run and the inputs to compare with instead of the latest assessment."""
+
+
+@dataclass(frozen=True)
+class _Baseline:
+    """The assessment that a new one is compared with."""
+
+    run_id: int
+    version: str
+    job: CaseJob
 
 
 def store_explanations(
@@ -36,16 +46,16 @@ def store_explanations(
     job_of = {job.source.case_id: job for job in jobs}
     good = [result.source.case_id for result in results if not result.error]
     newest = {result.source.case_id: job_of[result.source.case_id] for result in latest if not result.error}
-    before = {name: (run_id, __version__, job) for name, (run_id, job) in earlier.items()}
+    before = {name: _Baseline(run_id, __version__, job) for name, (run_id, job) in earlier.items()}
     before |= _last_good(connection, newest, before)
-    figures = figures_by_case(connection, {run.run_id, *(run_id for run_id, _, _ in before.values())})
+    figures = figures_by_case(connection, {run.run_id, *(each.run_id for each in before.values())})
     known = LaterRecords(connection, run.as_of, connection)
     changes = []
     for case_id in filter(before.__contains__, good):
-        run_id, version, job = before[case_id]
-        old = Side(run_id, version, job, figures[run_id, case_id])
+        baseline = before[case_id]
+        old = Side(baseline.run_id, baseline.version, baseline.job, figures[baseline.run_id, case_id])
         new = Side(run.run_id, __version__, job_of[case_id], figures[run.run_id, case_id])
-        place = {"run_id": run.run_id, "case_id": case_id, "previous_run_id": run_id}
+        place = {"run_id": run.run_id, "case_id": case_id, "previous_run_id": old.run_id}
         changes += [place | vars(part) for part in _parts_if_possible(old, new, known)]
     insert(connection, "risk_changes", changes)
     packed = {case_id: pack(job.facts) if job.facts else None for case_id, job in newest.items()}
@@ -55,27 +65,25 @@ def store_explanations(
 def _last_good(
     connection: DuckDBPyConnection,
     jobs: Mapping[str, CaseJob],
-    chosen: Mapping[str, tuple[int, str, CaseJob]],
-) -> dict[str, tuple[int, str, CaseJob]]:
+    chosen: Mapping[str, _Baseline],
+) -> dict[str, _Baseline]:
     """The run, release and inputs of each case's last good assessment, unless a later date's are chosen."""
     assessments = [
         row
         for case_id, row in store.last_good_assessments(connection).items()
         if case_id in jobs
-        and row["as_of"] <= jobs[case_id].as_of
-        and not (case_id in chosen and chosen[case_id][2].as_of >= row["as_of"])
+        and row.as_of <= jobs[case_id].as_of
+        and not (case_id in chosen and chosen[case_id].job.as_of >= row.as_of)
     ]
     if not assessments:
         return {}
     texts, snapshots, found = store.texts_of(connection, assessments), store.snapshots(connection), {}
     for row in assessments:
-        source, packed = jobs[row["case_id"]].source, snapshots[row["case_id"]]
-        if [row["case_sha256"], *row["model_sha256s"]] != [
-            digest_of(text or "") for text in (source.text, *source.models.values())
-        ]:
+        source, packed = jobs[row.case_id].source, snapshots[row.case_id]
+        if row.digests != [digest_of(text or "") for text in (source.text, *source.models.values())]:
             source = stored_source(row, texts)
-        job = CaseJob(source, row["as_of"], unpack(packed, row["as_of"]) if packed else None)
-        found[row["case_id"]] = row["run_id"], row["version"], job
+        job = CaseJob(source, row.as_of, unpack(packed, row.as_of) if packed else None)
+        found[row.case_id] = _Baseline(row.run_id, row.version, job)
     return found
 
 
@@ -94,8 +102,7 @@ def _parts_if_possible(old: Side, new: Side, known: LaterRecords) -> list[Part]:
 
 def stored_parts(connection: DuckDBPyConnection, run_id: int, case_id: str) -> tuple[int | None, list[Part]]:
     """The run that this one was compared with, and the parts; None and none if nothing was stored."""
-    query = "FROM store.risk_changes WHERE run_id = ? AND case_id = ? ORDER BY step, metric, mode"
-    found: list[Row] = rows(connection, query, run_id, case_id)
+    found = steps_of(connection, run_id, case_id)
     parts = [Part(*(row[each.name] for each in fields(Part))) for row in found]
     return found[0]["previous_run_id"] if found else None, parts
 

@@ -12,8 +12,10 @@ from tasks.ages.upkeep import update_ages
 from tasks.assess.case_schema import parse_case
 from tasks.workspace.case_files import CaseSource, case_file, digest_of
 from tasks.workspace.paths import Workspace
-from warehouse.history import copy_records
-from warehouse.sql import Row
+from warehouse.history import (
+    Assessment,
+    copy_records,
+)
 from warehouse.writer import connect
 
 
@@ -26,21 +28,21 @@ def rebuilt(workspace: Workspace, loads: Collection[int]) -> Iterator[DuckDBPyCo
         yield scratch
 
 
-def stored_source(assessment: Row, texts: Mapping[str, str]) -> CaseSource:
+def stored_source(assessment: Assessment, texts: Mapping[str, str]) -> CaseSource:
     """The case as it stood. `texts` holds files by their digests."""
-    case_id = assessment["case_id"]
-    if assessment["case_sha256"] is None:
-        return CaseSource(case_id, None, error=assessment["error"] or "The case's text is not on file.")
-    digests = dict(zip(assessment["model_names"], assessment["model_sha256s"], strict=True))
+    case_id = assessment.case_id
+    if assessment.case_sha256 is None:
+        return CaseSource(case_id, None, error=assessment.error or "The case's text is not on file.")
+    digests = dict(zip(assessment.model_names, assessment.model_sha256s, strict=True))
     text = None
     try:
-        text = _text(texts, assessment["case_sha256"], case_file(case_id))
+        text = _text(texts, assessment.case_sha256, case_file(case_id))
         models = {name: _text(texts, digest, f"cases/{name}") for name, digest in digests.items()}
         case = parse_case(case_id, text)
     except InputError as error:
         return CaseSource(case_id, text, error=str(error))
     if set(case.model_files) - set(models):
-        return CaseSource(case_id, text, error=assessment["error"] or "The case's model is not on file.")
+        return CaseSource(case_id, text, error=assessment.error or "The case's model is not on file.")
     return CaseSource(case_id, text, case, models)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tasks.evidence.facts import CaseFacts
-from tasks.evidence.tables import Mask, among, are_same, differing, places_in, stacked, taken
+from tasks.evidence.tables import Events, Units, among, places_in
 from tasks.wording import counted, some_of
-from warehouse.ages import Arrays
+from warehouse.arrays import Mask, differing
 
 FLYING = "flying"
 MOST_REPORTS_APART = 10
@@ -42,92 +42,95 @@ Step = tuple[Cause, CaseFacts]
 
 def record_steps(old: CaseFacts, new: CaseFacts, news: ReportNews) -> Iterator[Step]:
     """Each cause under which something differs, with the facts after it. The last are as good as `new`."""
-    same_events = are_same(old.events, new.events)
+    same_events = old.events.same_as(new.events)
     events = old.events if same_events else _with_new_ages(old.events, new.events, news)
     changes = [] if same_events else _report_changes(events, new, news)
     kept = _unit_ids(old.units) & _unit_ids(new.units)
     waiting = _aged_by_reports(old, new, changes) & kept
 
     units = _updated(old.units, new.units, kept - waiting)
-    facts = CaseFacts(new.as_of, units, events, ())
-    if old.as_of != new.as_of or not (are_same(units, old.units) and are_same(events, old.events)):
+    facts = CaseFacts(new.as_of, units, events)
+    if old.as_of != new.as_of or not (units.same_as(old.units) and events.same_as(old.events)):
         days = counted((new.as_of - old.as_of).days, "day")
         yield Cause(FLYING, f"{days} of flying" if new.as_of > old.as_of else "revised utilisation"), facts
 
     if description := _fleet_change(old.units, new.units, kept):
-        stays = among(events["unit_id"], new.units["unit_id"])
-        facts = replace(facts, units=_updated(new.units, old.units, waiting), events=taken(events, stays))
-        yield Cause("fleet", description, _ids(taken(events, ~stays))), facts
+        stays = among(events.unit_id, new.units.unit_id)
+        facts = replace(facts, units=_updated(new.units, old.units, waiting), events=events[stays])
+        yield Cause("fleet", description, _ids(events[~stays])), facts
     if same_events:
         return
 
     if description := _work_change(facts.events, new.events):
-        facts = replace(facts, events=stacked(_reports(facts.events), _work(new.events)))
+        facts = replace(facts, events=Events.stacked(_reports(facts.events), _work(new.events)))
         yield Cause("inspections and actions", description), facts
 
     for cause in changes:
-        going, coming = (among(each["report_id"], cause.report_ids) for each in (facts.events, new.events))
-        touched = waiting.intersection([*facts.events["unit_id"][going], *new.events["unit_id"][coming]])
+        going, coming = (among(each.report_id, cause.report_ids) for each in (facts.events, new.events))
+        touched = waiting.intersection([*facts.events.unit_id[going], *new.events.unit_id[coming]])
         facts = replace(
             facts,
             units=_updated(facts.units, new.units, touched),
-            events=stacked(taken(facts.events, ~going), taken(new.events, coming)),
+            events=Events.stacked(facts.events[~going], new.events[coming]),
         )
         yield cause, facts
 
 
-def _reports(events: Arrays) -> Arrays:
-    return taken(events, events["kind"] == "report")
+def _reports(events: Events) -> Events:
+    return events[events.kind == "report"]
 
 
-def _work(events: Arrays) -> Arrays:
-    return taken(events, events["kind"] != "report")
+def _work(events: Events) -> Events:
+    return events[events.kind != "report"]
 
 
-def _unit_ids(units: Arrays) -> set[str]:
-    return set(units["unit_id"].tolist())
+def _unit_ids(units: Units) -> set[str]:
+    return set(units.unit_id.tolist())
 
 
-def _ids(events: Arrays) -> list[str]:
-    return sorted(set(_reports(events)["report_id"]))
+def _ids(events: Events) -> list[str]:
+    return sorted(set(_reports(events).report_id))
 
 
-def _rows(events: Arrays, columns: list[str]) -> list[tuple]:
+def _rows(events: Events, columns: list[str]) -> list[tuple]:
     """As tuples that can be compared, which a NaN cannot."""
-    filled = events | {name: np.nan_to_num(events[name], nan=-1) for name in ("hazard_level", "age")}
-    return list(zip(*(filled[name].tolist() for name in columns), strict=True))
+    chosen = map(events.columns().__getitem__, columns)
+    filled = (np.nan_to_num(values, nan=-1) if values.dtype.kind == "f" else values for values in chosen)
+    return list(zip(*(values.tolist() for values in filled), strict=True))
 
 
-def _updated(units: Arrays, source: Arrays, which: set[str]) -> Arrays:
+def _updated(units: Units, source: Units, which: set[str]) -> Units:
     """`units` with the flying of some of them as in `source`."""
     rows, theirs = _aligned(units, source, which)
-    updated = {name: units[name].copy() for name in _FLOWN}
+    updated = {name: getattr(units, name).copy() for name in _FLOWN}
     for name, values in updated.items():
-        values[rows] = source[name][theirs]
-    return units | updated
+        values[rows] = getattr(source, name)[theirs]
+    return replace(units, **updated)
 
 
-def _aligned(units: Arrays, others: Arrays, which: set[str]) -> tuple[Mask, NDArray[np.intp]]:
+def _aligned(units: Units, others: Units, which: set[str]) -> tuple[Mask, NDArray[np.intp]]:
     """Where some units are in one table, and where each of them is in another."""
-    rows = among(units["unit_id"], which)
-    return rows, places_in(others["unit_id"], units["unit_id"][rows])
+    rows = among(units.unit_id, which)
+    return rows, places_in(others.unit_id, units.unit_id[rows])
 
 
-def _with_new_ages(old: Arrays, new: Arrays, news: ReportNews) -> Arrays:
+def _with_new_ages(old: Events, new: Events, news: ReportNews) -> Events:
     """Late utilisation changes the age at an event that gave no total of its own."""
-    ages = dict(zip(_rows(new, _EVENT_KEY), new["age"].tolist(), strict=True))
+    ages = dict(zip(_rows(new, _EVENT_KEY), new.age.tolist(), strict=True))
     revised = news.revised()
-    pairs = zip(_rows(old, _EVENT_KEY), old["age"].tolist(), strict=True)
-    return old | {"age": np.array([age if key[-1] in revised else ages.get(key, age) for key, age in pairs])}
+    pairs = zip(_rows(old, _EVENT_KEY), old.age.tolist(), strict=True)
+    return replace(
+        old, age=np.array([age if key[-1] in revised else ages.get(key, age) for key, age in pairs])
+    )
 
 
-def _report_changes(events: Arrays, new: CaseFacts, news: ReportNews) -> list[Cause]:
+def _report_changes(events: Events, new: CaseFacts, news: ReportNews) -> list[Cause]:
     columns = ["report_id", "mode", "unit_id", "day", "age", "hazard_level"]
     # A unit that leaves the fleet takes its reports with it, unless it was known only from them.
     before, after = (set(_rows(_reports(each), columns)) for each in (events, new.events))
     had, has, changed = ({row[0] for row in rows} for rows in (before, after, before ^ after))
     standing = set(news.standing(had - has)) if had - has else set()
-    left_with_unit = set(_ids(taken(events, ~among(events["unit_id"], new.units["unit_id"])))) & standing
+    left_with_unit = set(_ids(events[~among(events.unit_id, new.units.unit_id)])) & standing
     groups = {
         "new report": has - had,
         "corrected report": changed & had & has | standing - left_with_unit,
@@ -149,29 +152,30 @@ def _aged_by_reports(old: CaseFacts, new: CaseFacts, changes: list[Cause]) -> se
     changed = [report_id for cause in changes for report_id in cause.report_ids]
     unit_ids = []
     for facts in (old, new) if changed and old.as_of == new.as_of else ():
-        reports = taken(facts.events, among(facts.events["report_id"], changed))
-        recorded_age = facts.units["recorded_age"][places_in(facts.units["unit_id"], reports["unit_id"])]
-        unit_ids += reports["unit_id"][reports["age"] == recorded_age].tolist()
+        reports = facts.events[among(facts.events.report_id, changed)]
+        recorded_age = facts.units.recorded_age[places_in(facts.units.unit_id, reports.unit_id)]
+        unit_ids += reports.unit_id[reports.age == recorded_age].tolist()
     return set(unit_ids)
 
 
-def _fleet_change(old: Arrays, new: Arrays, kept: set[str]) -> str:
+def _fleet_change(old: Units, new: Units, kept: set[str]) -> str:
     rows, theirs = _aligned(old, new, kept)
-    before, after = taken(old, rows), taken(new, theirs)
-    retired = after["retired"] & ~before["retired"]
-    differs = np.any([differing(before[name], after[name]) for name in new if name not in _FLOWN], axis=0)
+    before, after = old[rows], new[theirs]
+    retired = after.retired & ~before.retired
+    was, now = before.columns(), after.columns()
+    differs = np.any([differing(was[name], now[name]) for name in now if name not in _FLOWN], axis=0)
     groups = {
         "added": sorted(_unit_ids(new) - kept),
         "removed": sorted(_unit_ids(old) - kept),
-        "retired": after["unit_id"][retired].tolist(),
-        "changed": after["unit_id"][differs & ~retired].tolist(),
+        "retired": after.unit_id[retired].tolist(),
+        "changed": after.unit_id[differs & ~retired].tolist(),
     }
     return ", ".join(
         f"{counted(len(ids), 'unit')} {what} ({some_of(ids)})" for what, ids in groups.items() if ids
     )
 
 
-def _work_change(old: Arrays, new: Arrays) -> str:
+def _work_change(old: Events, new: Events) -> str:
     names = {
         "clear": "clear inspection",
         "found": "finding",

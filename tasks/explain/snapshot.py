@@ -6,28 +6,29 @@ from datetime import date
 import pyarrow as pa
 
 from tasks.evidence.facts import CaseFacts
-from warehouse.ages import Arrays
+from tasks.evidence.tables import Events, Units
+from warehouse.arrays import ArrayTable
 
 _LENGTH = struct.Struct("<Q")
 
 
 def pack(facts: CaseFacts) -> bytes:
-    """The warnings are left out, since no figure depends on them."""
+    """The caveats are left out, since no figure depends on them."""
     units = _packed(facts.units)
     return _LENGTH.pack(len(units)) + units + _packed(facts.events)
 
 
 def unpack(packed: bytes, as_of: date) -> CaseFacts:
     end = _LENGTH.size + _LENGTH.unpack_from(packed)[0]
-    units = _unpacked(packed[_LENGTH.size : end])
-    return CaseFacts(as_of, units, _unpacked(packed[end:]), ())
+    units, events = _unpacked(packed[_LENGTH.size : end]), _unpacked(packed[end:])
+    return CaseFacts(as_of, Units.from_arrow(units), Events.from_arrow(events))
 
 
-def _packed(columns: Arrays) -> bytes:
+def _packed(rows: ArrayTable) -> bytes:
     table = pa.table(
         {
             name: pa.array(values, pa.string() if values.dtype == object else None)
-            for name, values in columns.items()
+            for name, values in rows.columns().items()
         }
     )
     sink = pa.BufferOutputStream()
@@ -36,6 +37,5 @@ def _packed(columns: Arrays) -> bytes:
     return bytes(sink.getvalue())
 
 
-def _unpacked(packed: bytes) -> Arrays:
-    table = pa.ipc.open_stream(packed).read_all()
-    return {name: table[name].to_numpy() for name in table.column_names}
+def _unpacked(packed: bytes) -> pa.Table:
+    return pa.ipc.open_stream(packed).read_all()

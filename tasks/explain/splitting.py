@@ -25,7 +25,9 @@ from tasks.explain.parts import Metric, Part
 from tasks.explain.record_steps import FLYING, Cause, ReportNews, record_steps
 from tasks.workspace.case_files import CaseSource
 from warehouse import history as store
-from warehouse.sql import Row
+from warehouse.history import (
+    StoredFigure,
+)
 
 ROUNDING = 1e-9
 
@@ -41,25 +43,25 @@ class Side:
     run_id: int
     version: str
     job: CaseJob
-    figures: Sequence[Row]
+    figures: Sequence[StoredFigure]
     """Its stored, uncorrected figures."""
 
     @property
     def values(self) -> Values:
-        return {(row["mode"], row["metric"]): row["value"] for row in self.figures}
+        return {(row.mode, row.metric): row.value for row in self.figures}
 
 
 def figures_by_case(
     connection: DuckDBPyConnection, run_ids: Collection[int]
-) -> dict[tuple[int, str], list[Row]]:
+) -> dict[tuple[int, str], list[StoredFigure]]:
     found = defaultdict(list)
     for row in store.uncorrected_figures(connection, list(run_ids)):
-        found[row["run_id"], row["case_id"]].append(row)
+        found[row.run_id, row.case_id].append(row)
     return found
 
 
-def guidelines_of(figures: Sequence[Row]) -> dict[Metric, float]:
-    return {(row["mode"], row["metric"]): row["guideline"] for row in figures if row["guideline"] is not None}
+def guidelines_of(figures: Sequence[StoredFigure]) -> dict[Metric, float]:
+    return {(row.mode, row.metric): row.guideline for row in figures if row.guideline is not None}
 
 
 class LaterRecords:

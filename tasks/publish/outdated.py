@@ -9,6 +9,9 @@ from schemas.errors import InputError
 from tasks.wording import counted, listed, some_of
 from tasks.workspace.case_files import case_ids, read_model_text
 from tasks.workspace.paths import Workspace
+from warehouse.history import (
+    assessed_files,
+)
 
 _MOST_REASONS = 3
 
@@ -31,19 +34,13 @@ def outdated_warnings(connection: DuckDBPyConnection) -> list[str]:
 
 
 def edit_warnings(workspace: Workspace, connection: DuckDBPyConnection) -> list[str]:
-    assessed = connection.execute("""
-        SELECT case_id, name, text FROM (
-            SELECT case_id, unnest([case_id || '.toml'] || model_names) AS name,
-                unnest([case_sha256] || model_sha256s) AS sha256
-            FROM store.assessments JOIN store.latest USING (run_id, case_id)
-        ) LEFT JOIN store.texts USING (sha256)
-    """).fetchall()
+    assessed = assessed_files(connection)
     on_file = set(case_ids(workspace))
-    new = on_file - {case_id for case_id, _, _ in assessed}
+    new = on_file - {file.case_id for file in assessed}
     edited = {
-        case_id
-        for case_id, name, text in assessed
-        if case_id in on_file and _text_now(workspace.cases / name) != text
+        file.case_id
+        for file in assessed
+        if file.case_id in on_file and _text_now(workspace.cases / file.name) != file.text
     }
     return [
         *listed("Edited since the latest assessment", "case", sorted(edited), "Run `fleetrisk run`."),

@@ -1,9 +1,15 @@
 """Finding the run, load or case that a user names, or saying which they may have meant."""
 
+from typing import Literal
+
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import UsageError, nearest
-from warehouse.sql import Row, column, rows
+from warehouse.history import (
+    assessed_cases,
+    nearest_numbered,
+)
+from warehouse.sql import Row
 
 _MOST_SUGGESTED = 3
 _LARGEST_ID = 2**31 - 1
@@ -18,7 +24,7 @@ def find_load(connection: DuckDBPyConnection, load_id: int) -> Row:
 
 
 def require_assessed(connection: DuckDBPyConnection, case_id: str) -> None:
-    known = column(connection, "SELECT DISTINCT case_id FROM store.assessments")
+    known = assessed_cases(connection)
     if case_id not in known:
         hint = f"The nearest are {nearest(case_id, known)}." if known else "No run has assessed one."
         raise UsageError(
@@ -26,9 +32,8 @@ def require_assessed(connection: DuckDBPyConnection, case_id: str) -> None:
         )
 
 
-def _find(connection: DuckDBPyConnection, noun: str, number: int, label: str) -> Row:
-    query = f"FROM store.{noun}s ORDER BY abs({noun}_id - ?::BIGINT), {noun}_id DESC LIMIT {_MOST_SUGGESTED}"
-    near = rows(connection, query, min(max(number, 0), _LARGEST_ID))
+def _find(connection: DuckDBPyConnection, noun: Literal["run", "load"], number: int, label: str) -> Row:
+    near = nearest_numbered(connection, noun, min(max(number, 0), _LARGEST_ID), _MOST_SUGGESTED)
     if not near:
         raise UsageError(f"There is no {noun} {number}: this workspace has had none yet.")
     if near[0][f"{noun}_id"] != number:

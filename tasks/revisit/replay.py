@@ -18,9 +18,17 @@ from tasks.explain.splitting import ROUNDING
 from tasks.results.result_rows import HISTORY_TABLES, store_history, store_latest
 from tasks.revisit.lookup import find_run
 from tasks.workspace.paths import Workspace
-from warehouse.history import assessments_of_run, loads_seen_by, texts_of, uncorrected_figures
+from warehouse.history import (
+    assessments_of_run,
+    cases_in,
+    loads_seen_by,
+    result_rows,
+    texts_of,
+    uncorrected_figures,
+)
 from warehouse.published import open_published
-from warehouse.sql import Row, column, rows
+from warehouse.risk_changes import explained_changes
+from warehouse.sql import Row
 
 _LATEST_ONLY = ("unit_risk", "overdue_units", "exhibits")
 # Whichever of these a table has say what a row is about. Its other columns are compared.
@@ -65,7 +73,7 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
             results = assess_jobs([prepare(stored_source(row, texts), records) for row in assessments])
             store_history(scratch, run_id, results)
             store_latest(scratch, run_id, results)
-            for table, case_ids in _still_kept(published, run_id, [row["case_id"] for row in assessments]):
+            for table, case_ids in _still_kept(published, run_id, [row.case_id for row in assessments]):
                 _compare(
                     replay, table, *(_rows(each, table, run_id, case_ids) for each in (published, scratch))
                 )
@@ -77,11 +85,9 @@ def _still_kept(
     published: DuckDBPyConnection, run_id: int, case_ids: list[str]
 ) -> list[tuple[str, list[str]]]:
     """Each table, with the cases for which it should hold this run's rows."""
-    latest, forecast = (
-        column(published, f"SELECT DISTINCT case_id FROM store.{table} WHERE run_id = ?", run_id)
-        for table in ("latest", "forecasts")
+    latest, forecast, figured = (
+        cases_in(published, table, run_id) for table in ("latest", "forecasts", "figures")
     )
-    figured = column(published, "SELECT DISTINCT case_id FROM store.figures WHERE run_id = ?", run_id)
     return [
         *((table, case_ids + figured) for table in (*HISTORY_TABLES, "assessments")),
         ("forecasts", latest + forecast),
@@ -91,11 +97,9 @@ def _still_kept(
 
 def _rows(connection: DuckDBPyConnection, table: str, run_id: int, case_ids: Sequence[str]) -> dict[Any, Row]:
     """By case, what the row is about, and how many such rows came before it."""
-    query = f"""SELECT * EXCLUDE (run_id) FROM store.{table}
-        WHERE run_id = ? AND case_id IN (SELECT unnest(?::VARCHAR[])) ORDER BY ALL"""
     seen: Counter[tuple[str, str]] = Counter()
     found = {}
-    for row in rows(connection, query, run_id, case_ids):
+    for row in result_rows(connection, table, run_id, case_ids):
         names = [row.pop(name, None) for name in _NAMING]
         about = row.pop("case_id"), ", ".join(str(name) for name in names if name is not None)
         found[*about, seen[about]] = row
@@ -107,24 +111,18 @@ def _explained_and_actual(
     published: DuckDBPyConnection, scratch: DuckDBPyConnection, run_id: int
 ) -> tuple[dict[Any, Row], dict[Any, Row]]:
     """Where each stored explanation begins and ends, and the figures between which it should lead."""
-    ends = rows(
-        published,
-        """SELECT case_id, mode, metric, previous_run_id, first(value_before ORDER BY step) AS value_before,
-            last(value_after ORDER BY step) AS value_after
-        FROM store.risk_changes WHERE run_id = ? GROUP BY ALL""",
-        run_id,
-    )
+    ends = explained_changes(published, run_id)
     figures = [
-        *uncorrected_figures(published, list({row["previous_run_id"] for row in ends})),
+        *uncorrected_figures(published, list({row.previous_run_id for row in ends})),
         *uncorrected_figures(scratch, [run_id]),
     ]
-    values = {(row["run_id"], row["case_id"], row["mode"], row["metric"]): row["value"] for row in figures}
+    values = {(row.run_id, row.case_id, row.mode, row.metric): row.value for row in figures}
     explained, actual = {}, {}
     for row in ends:
-        figure = row["case_id"], row["mode"], row["metric"]
-        key = row["case_id"], ", ".join(filter(None, figure[1:])), 0
-        runs = {"value_before": row["previous_run_id"], "value_after": run_id}
-        explained[key] = {end: row[end] for end in runs}
+        figure = row.case_id, row.mode, row.metric
+        key = row.case_id, ", ".join(filter(None, figure[1:])), 0
+        runs = {"value_before": row.previous_run_id, "value_after": run_id}
+        explained[key] = {end: getattr(row, end) for end in runs}
         actual[key] = {end: values.get((its_run, *figure)) for end, its_run in runs.items()}
     return explained, actual
 

@@ -33,18 +33,18 @@ def warnings(store, case=CASE):
 def test_an_old_reading_moves_neither_the_entry_age_nor_the_rate(one, old_readings):
     one.load(TOTALS, *old_readings, "A,2025-06-30,9000").load(*returns("2024-01-01", "2025-06-30"))
     units = one.facts(since("2024-03-31", OWN_RATE)).units
-    assert units["entry"] == pytest.approx([9000 - 3 * 456])
-    assert units["per_month"] == pytest.approx([3 * 30.4375])
+    assert units.entry == pytest.approx([9000 - 3 * 456])
+    assert units.per_month == pytest.approx([3 * 30.4375])
 
 
 def test_unrecorded_flying_evens_out_the_rate(one):
     one.load(TOTALS, "A,2024-01-01,1000", "A,2024-10-27,1910").load("unit_id,date,cycles", "A,2024-04-10,10")
-    assert one.facts(since("2024-04-10")).units["entry"] == pytest.approx([1000 + 910 * 100 / 300])
+    assert one.facts(since("2024-04-10")).units.entry == pytest.approx([1000 + 910 * 100 / 300])
 
 
 def test_a_unit_that_stood_still_gains_no_flying_since_records_from(one):
     one.load(TOTALS, "A,2022-06-30,2000", "A,2025-06-30,2000")
-    assert one.facts(since("2024-06-30")).units["entry"].tolist() == [2000]
+    assert one.facts(since("2024-06-30")).units.entry.tolist() == [2000]
 
 
 def test_a_failure_between_an_old_reading_and_the_next_is_called_rough(one):
@@ -100,26 +100,26 @@ def test_a_fleet_with_no_unit_left_says_why_its_risk_is_zero(one):
 
 def test_a_fleet_whose_records_stop_goes_on_ageing(one):
     one.load(TOTALS, "A,2023-01-01,1000", "A,2023-04-11,1300")
-    assert one.facts(OWN_RATE, "2025-04-11").units["age"] == pytest.approx([1300 + 3 * 731])
+    assert one.facts(OWN_RATE, "2025-04-11").units.age == pytest.approx([1300 + 3 * 731])
 
 
 def test_complete_half_yearly_returns_keep_their_rate(one):
     rows = ["A,2023-06-30,,1000", "A,2023-12-31,552,", "A,2024-06-30,546,", "A,2024-12-31,552,"]
     one.load("unit_id,date,cycles,total_cycles", *rows, "A,2025-06-30,543,3193")
-    assert one.facts(OWN_RATE).units["per_month"] == pytest.approx([3 * 30.4375])
+    assert one.facts(OWN_RATE).units.per_month == pytest.approx([3 * 30.4375])
 
 
 def test_a_log_that_holds_part_of_the_flying_is_raised_to_the_readings(one):
     one.load(TOTALS, "A,2023-12-31,1000", f"A,2025-06-30,{1000 + 5 * 547}")
     one.load(*returns("2024-01-01", "2025-06-30"))
-    assert one.facts(since("2024-03-31")).units["entry"] == pytest.approx([1000 + 5 * 91])
+    assert one.facts(since("2024-03-31")).units.entry == pytest.approx([1000 + 5 * 91])
 
 
 @pytest.mark.parametrize("as_of", ["2024-06-30", "2025-05-15", "2026-06-30"])
 def test_a_rate_does_not_change_after_the_records_stop(store, as_of):
     busy_then_idle = ["A,2023-07-01,1000", "A,2024-04-30,2090", "A,2024-06-30,2095"]
     store.load(*ROSTER[:3]).load(TOTALS, *busy_then_idle, "B,2023-07-01,100", f"B,{as_of},110")
-    assert store.facts(OWN_RATE, as_of).units["per_month"][0] == pytest.approx(3 * 30.4375)
+    assert store.facts(OWN_RATE, as_of).units.per_month[0] == pytest.approx(3 * 30.4375)
 
 
 def test_two_mistyped_totals_do_not_hide_each_other(store):

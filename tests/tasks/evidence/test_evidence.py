@@ -36,7 +36,7 @@ def table(evidence):
 
 
 def by_unit(facts, name):
-    return dict(zip(facts.units["unit_id"], facts.units[name], strict=True))
+    return dict(zip(facts.units.unit_id, getattr(facts.units, name), strict=True))
 
 
 def at_risk(evidence, field="age"):
@@ -190,8 +190,8 @@ def test_filters_take_lists_wildcards_attributes_and_any_case(store):
         *READINGS
     )
     case = CASE.replace('{ model = "T-1" }', '{ model = "T-1*", home_base = ["OSLO", "b?rgen"] }')
-    assert store.facts(case).units["unit_id"].tolist() == ["A", "B"]
-    assert store.facts(CASE.replace('"T-1"', '"T-[1]"')).units["unit_id"].tolist() == ["D"]
+    assert store.facts(case).units.unit_id.tolist() == ["A", "B"]
+    assert store.facts(CASE.replace('"T-1"', '"T-[1]"')).units.unit_id.tolist() == ["D"]
 
 
 def test_a_mode_without_match_takes_the_reports_that_name_it(fleet):
@@ -287,4 +287,4 @@ def test_a_case_that_the_records_cannot_answer_names_its_key(fleet, old, new, er
 
 def test_an_accent_matches_however_it_was_typed(store):
     store.load("unit_id,model", "A,Br\u00e9guet").load(*READINGS)
-    assert store.facts(CASE.replace("T-1", "Bre\u0301guet")).units["unit_id"].tolist() == ["A"]
+    assert store.facts(CASE.replace("T-1", "Bre\u0301guet")).units.unit_id.tolist() == ["A"]
