@@ -174,12 +174,12 @@ def test_choosing_what_to_compare(assessed):
     assessed.drop("late.csv", REPORTS, "R2,A20,2025-06-30,5330,,").run()
     assessed.run()
     unchanged = explained(assessed)
-    assert (unchanged.earlier["run_id"], unchanged.metrics, unchanged.last_moved_in) == (2, [], 2)
-    assert explained(assessed, since=date(2025, 6, 30)).earlier["run_id"] == 1
+    assert (unchanged.earlier.run_id, unchanged.metrics, unchanged.last_moved_in) == (2, [], 2)
+    assert explained(assessed, since=date(2025, 6, 30)).earlier.run_id == 1
 
     assessed.run("2025-08-31")
-    assert explained(assessed, since=date(2025, 7, 15)).earlier["run_id"] == 3
-    assert explained(assessed, since=date(2020, 1, 1)).earlier["run_id"] == 1
+    assert explained(assessed, since=date(2025, 7, 15)).earlier.run_id == 3
+    assert explained(assessed, since=date(2020, 1, 1)).earlier.run_id == 1
     backwards = fleet_risk_parts(explained(assessed, from_run=2, to_run=1))
     assert [(part.report_ids, part.value_after) for part in backwards] == [(["R2"], approx(fleet_risk()))]
     for wrong, message in (
