@@ -125,7 +125,7 @@ def _with_new_ages(old: Events, new: Events, news: ReportNews) -> Events:
 
 
 def _report_changes(events: Events, new: CaseFacts, news: ReportNews) -> list[Cause]:
-    columns = ["report_id", "mode", "unit_id", "day", "age", "hazard_level"]
+    columns = ["report_id", *events.columns()]
     # A unit that leaves the fleet takes its reports with it, unless it was known only from them.
     before, after = (set(_rows(_reports(each), columns)) for each in (events, new.events))
     had, has, changed = ({row[0] for row in rows} for rows in (before, after, before ^ after))
