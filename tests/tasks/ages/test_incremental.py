@@ -26,7 +26,9 @@ def told(seed, store, files=18):
 def assert_same_facts(one, other, as_of):
     first, second = (store.facts(OWN_RATES, str(as_of)) for store in (one, other))
     for table, its_like in ((first.units, second.units), (first.events, second.events)):
-        pd.testing.assert_frame_equal(pd.DataFrame(table), pd.DataFrame(its_like), check_exact=True)
+        pd.testing.assert_frame_equal(
+            pd.DataFrame(table.columns()), pd.DataFrame(its_like.columns()), check_exact=True
+        )
     assert first.caveats == second.caveats
 
 
