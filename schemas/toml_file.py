@@ -3,15 +3,17 @@
 import codecs
 import re
 import tomllib
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
-from schemas.errors import InputError, nearest
+from schemas.errors import InputError, Place, nearest
 
 MAX_TEXT_BYTES = 20_000_000
+_MAX_CHARACTERS_PARSED_TWICE = 200_000
 
 
 def _not_boolean(value: Any) -> Any:
@@ -45,6 +47,12 @@ Count = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
 Name = Annotated[str, Field(min_length=1)]
 
 
+class _UnknownKeyError(ValueError):
+    def __init__(self, key: str, valid: list[str]) -> None:
+        super().__init__(f'unknown key "{key}". Did you mean {nearest(key, valid, 1)}?')
+        self.key = key
+
+
 class Table(BaseModel):
     """A TOML table in which an unknown key is an error."""
 
@@ -56,7 +64,7 @@ class Table(BaseModel):
         valid = [field.alias or name for name, field in cls.model_fields.items()]
         for key in given if isinstance(given, dict) else ():
             if key not in valid:
-                raise ValueError(f'unknown key "{key}". Did you mean {nearest(key, valid, 1)}?')
+                raise _UnknownKeyError(key, valid)
         return given
 
 
@@ -67,20 +75,24 @@ def read_text(path: Path, shown_as: str) -> str:
     """A hand-edited file's text, whichever of Notepad's encodings it was saved in."""
     try:
         if path.stat().st_size > MAX_TEXT_BYTES:
-            raise InputError(f"{shown_as} is over the limit of {MAX_TEXT_BYTES // 10**6} MB. Split it.")
+            raise InputError(
+                f"{shown_as} is over the limit of {MAX_TEXT_BYTES // 10**6} MB. Split it.", Place(shown_as)
+            )
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(f"{shown_as} cannot be read: {error.strerror}. Check the name.") from error
+        raise InputError(
+            f"{shown_as} cannot be read: {error.strerror}. Check the name.", Place(shown_as)
+        ) from error
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{shown_as}, line {line}: this is not UTF-8 text. Save the file as UTF-8."
+        raise InputError.at(
+            Place(shown_as, line=line), "this is not UTF-8 text. Save the file as UTF-8."
         ) from error
     if "\0" in text:
-        raise InputError(f"{shown_as}: this is not UTF-8 text. Save the file as UTF-8.")
+        raise InputError.at(Place(shown_as), "this is not UTF-8 text. Save the file as UTF-8.")
     return re.sub("\r\n?", "\n", text)
 
 
@@ -88,20 +100,44 @@ def parse_toml(text: str, shown_as: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{shown_as} is not valid TOML: {error}. Mend that line.") from error
+        place = Place(shown_as, line=_line_of_fault(text))
+        raise InputError(f"{shown_as} is not valid TOML: {error}. Mend that line.", place) from error
+
+
+def _line_of_fault(text: str) -> int | None:
+    """tomllib gives the line only within its sentence, before Python 3.14."""
+    from tomlkit import parse
+    from tomlkit.exceptions import ParseError, TOMLKitError
+
+    try:
+        if len(text) <= _MAX_CHARACTERS_PARSED_TWICE:
+            parse(text)
+    except (TOMLKitError, RecursionError) as error:
+        return error.line if isinstance(error, ParseError) else None
+    return None
 
 
 def validated(model: type[T], document: dict[str, Any], shown_as: str) -> T:
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        raise InputError("\n".join(_describe(shown_as, each) for each in error.errors())) from error
+        faults = error.errors()
+        message = "\n".join(_describe(shown_as, fault) for fault in faults)
+        raise InputError(message, Place(shown_as, key=_key_at_fault(faults[0]))) from error
+
+
+def _key_at_fault(error: Any) -> str | None:
+    cause = error.get("ctx", {}).get("error")
+    return _dotted([*error["loc"], cause.key] if isinstance(cause, _UnknownKeyError) else error["loc"])
+
+
+def _dotted(path: Sequence[str | int]) -> str | None:
+    # Lists count from 1, as a reader of the file counts them.
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:] or None
 
 
 def _describe(shown_as: str, error: Any) -> str:
-    # Lists count from 1, as a reader of the file counts them.
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
-    place = f"{shown_as}, {key[1:]}" if key else shown_as
+    place = Place(shown_as, key=_dotted(error["loc"]))
     if error["type"] == "missing":
         return f"{place}: this key is missing. Add it."
     if error["type"] == "value_error":

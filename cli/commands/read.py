@@ -23,22 +23,17 @@ def read(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Print a file's records as they are understood, and its problems. Stores nothing."""
-    from tempfile import TemporaryDirectory
-
-    import duckdb
-
     from tasks.ingest.readers import stage_file
+    from tasks.ingest.readers.trial import trial_connection
     from tasks.workspace.paths import Workspace
 
     if not workspace.is_dir():
         raise typer.BadParameter(f"{workspace} is not a folder.", param_hint="--workspace")
     settings = Workspace(workspace).settings()
-    with TemporaryDirectory() as spill:
-        config: dict[str, Any] = {"temp_directory": spill, "autoinstall_known_extensions": False}
-        with duckdb.connect(config=config) as connection:
-            staged = stage_file(connection, file, settings)
-            _print_records(connection, staged.kinds, output_format)
-            _tell_problems(connection, file.name)
+    with trial_connection() as connection:
+        staged = stage_file(connection, file, settings)
+        _print_records(connection, staged.kinds, output_format)
+        _tell_problems(connection, file.name)
     for note in staged.notes:
         tell(note)
     for warning in staged.warnings:

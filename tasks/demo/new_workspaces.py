@@ -11,7 +11,7 @@ _TEMPLATES = Path(__file__).parent / "templates"
 EXAMPLES = Path(__file__).parent / "examples"
 
 
-def make_empty(folder: Path) -> list[Path]:
+def make_empty(folder: Path, *, with_case: bool = True) -> list[Path]:
     """Returns the files that it made."""
     from schemas.records import KINDS
 
@@ -20,9 +20,10 @@ def make_empty(folder: Path) -> list[Path]:
         "cases/my-case.toml": (_TEMPLATES / "case.toml").read_text("utf-8"),
         **{f"templates/{name}.csv": ",".join(kind.columns) + "\n" for name, kind in KINDS.items()},
     }
-    if any((folder / "cases").glob("*.toml")):
+    if not with_case or any((folder / "cases").glob("*.toml")):
         del texts["cases/my-case.toml"]
     (folder / "inbox").mkdir(parents=True, exist_ok=True)
+    (folder / "cases").mkdir(exist_ok=True)
     new = {folder / name: text for name, text in texts.items() if not (folder / name).exists()}
     for path, text in new.items():
         path.parent.mkdir(exist_ok=True)

@@ -1,7 +1,6 @@
 """A case file to start from, for a group of reports. It says what failed, and nothing of what follows."""
 
-import json
-
+from fleetrisk.toml_values import toml_value
 from warehouse.sql import Row
 
 _TEXT = """\
@@ -35,22 +34,13 @@ def starter_case(issue: Row) -> str:
     name = " ".join(f"ATA {text}" if key == "ata" else text.lower() for key, text in match.items())
     name = name or "uncoded reports"
     return _TEXT.format(
-        title=_quoted(f"{issue['model']}: {name}" if issue["model"] else name),
-        where=_table(_given(issue, "model")),
+        title=toml_value(f"{issue['model']}: {name}" if issue["model"] else name),
+        where=toml_value(_given(issue, "model")),
         records_from=issue["records_from"],
-        name=_quoted(name),
-        match=_table(match or {"report_id": "*"}),
+        name=toml_value(name),
+        match=toml_value(match or {"report_id": "*"}),
     )
 
 
 def _given(issue: Row, *keys: str) -> dict[str, str]:
     return {key: issue[key] for key in keys if issue[key]}
-
-
-def _table(values: dict[str, str]) -> str:
-    return "{ " + ", ".join(f"{key} = {_quoted(text)}" for key, text in values.items()) + " }"
-
-
-def _quoted(text: str) -> str:
-    """A JSON string is a TOML string, but for the delete character."""
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

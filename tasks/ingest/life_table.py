@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fleetrisk.life.weibull import Floats
-from schemas.errors import InputError, nearest
+from schemas.errors import InputError, Place, nearest
 from schemas.headers import folded
 from schemas.life_table import ANSWERS, COLUMN_BY_NAME, OUTCOME_BY_WORD, STATUS_COLUMNS
 from tasks.ingest.indicators import indicators
@@ -20,7 +20,8 @@ class LifeFile:
         self.text, self.notes, self.warnings = text, list(text.notes), list(text.warnings)
         if not text.rows:
             raise InputError(
-                f"{text.name} is empty below its header. Give a row for each failure and survivor."
+                f"{text.name} is empty below its header. Give a row for each failure and survivor.",
+                text.place,
             )
         self.covariate_at = {name: self._position_of(name) for name in covariates}
         self.at = self._columns()
@@ -32,13 +33,11 @@ class LifeFile:
                 "head it count or entry; for a covariate, name it in --covariates."
             )
 
-    def place(self, row: int | None = None, column: str | None = None) -> str:
+    def place(self, row: int | None = None, column: str | None = None) -> Place:
         if row is None:
-            return self.text.name
+            return self.text.place
         at = self.covariate_at.get(column or "", self.at.get(column or "", self.at.get("time")))
-        return (
-            f"{self.text.name}, line {self.text.lines[row]}, {column if at is None else self.text.header[at]}"
-        )
+        return self.text.place.at(self.text.lines[row], column if at is None else self.text.header[at])
 
     def ages(self) -> tuple[Floats, Floats]:
         if "time" in self.at:
@@ -48,7 +47,7 @@ class LifeFile:
             )
         lower, upper = self._numbers("lower", blank=math.nan), self._numbers("upper", blank=math.inf)
         if (ageless := np.isnan(lower) & np.isinf(upper)).any():
-            raise InputError(f"{self.place(int(ageless.argmax()), 'lower')}: the row has no age. Give one.")
+            raise InputError.at(self.place(int(ageless.argmax()), "lower"), "the row has no age. Give one.")
         return np.where(np.isnan(lower), 0, lower), upper
 
     def entries(self) -> Floats | None:
@@ -59,7 +58,7 @@ class LifeFile:
             return np.ones(len(self.text.rows))
         counts = self._numbers("count")
         if (partial := counts != np.floor(counts)).any():
-            raise InputError(f"{self.place(int(partial.argmax()), 'count')}: give a whole number of units.")
+            raise InputError.at(self.place(int(partial.argmax()), "count"), "give a whole number of units.")
         return counts
 
     def covariates(self) -> dict[str, Floats]:
@@ -67,7 +66,7 @@ class LifeFile:
         for name, at in self.covariate_at.items():
             cells = [row[at] for row in self.text.rows]
             if "" in cells:
-                raise InputError(f"{self.place(cells.index(''), name)}: it is blank. Give every row a value.")
+                raise InputError.at(self.place(cells.index(""), name), "it is blank. Give every row a value.")
             if any(re.fullmatch(r"[-+−\d.,' ]+", cell) for cell in set(cells)):
                 columns[name] = np.array(self.text.numbers(at), dtype=float)
             else:
@@ -82,9 +81,9 @@ class LifeFile:
         found = found or [at for at, name in enumerate(header) if folded(name) == folded(covariate)]
         if len(found) != 1:
             problem = "several columns are" if found else "no column is"
-            raise InputError(
-                f"{self.place()}: {problem} named {quoted(covariate)}. "
-                f"The nearest: {nearest(covariate, header)}."
+            raise InputError.at(
+                self.place(),
+                f"{problem} named {quoted(covariate)}. The nearest: {nearest(covariate, header)}.",
             )
         return found[0]
 
@@ -101,9 +100,10 @@ class LifeFile:
                 raise self._rivals([candidates["status"][0], candidates["censored"][0]], "status")
             wanted = ["time", *[column for column in STATUS_COLUMNS if column in candidates][:1]]
         else:
-            raise InputError(
-                f"{self.place()}: a life table needs the columns time and status, or lower and upper. "
-                f"The header is {quoted(', '.join(header))}. Rename the columns."
+            raise InputError.at(
+                self.place(),
+                f"a life table needs the columns time and status, or lower and upper. "
+                f"The header is {quoted(', '.join(header))}. Rename the columns.",
             )
         positions = {}
         for column in [*wanted, *sorted({"entry", "count"} & candidates.keys())]:
@@ -117,12 +117,12 @@ class LifeFile:
 
     def _rivals(self, positions: list[int], column: str) -> InputError:
         both = " and ".join(quoted(self.text.header[at]) for at in positions[:2])
-        return InputError(f"{self.place()}: both {both} could be the {column}. Remove or rename one.")
+        return InputError.at(self.place(), f"both {both} could be the {column}. Remove or rename one.")
 
     def _numbers(self, column: str, blank: float | None = None) -> Floats:
         values = self.text.numbers(self.at[column])
         if blank is None and None in values:
-            raise InputError(f"{self.place(values.index(None), column)}: it is blank. Give a number.")
+            raise InputError.at(self.place(values.index(None), column), "it is blank. Give a number.")
         return np.array([blank if value is None else value for value in values], dtype=float)
 
     def _outcomes(self) -> np.ndarray:
@@ -130,8 +130,8 @@ class LifeFile:
         if column is None:
             remedy = "Add a status column, with 1 for a failure and 0 for a survivor."
             if self.unused:
-                raise InputError(
-                    f"{self.place()}: none of {self.unused} is known to say which units failed. {remedy}"
+                raise InputError.at(
+                    self.place(), f"none of {self.unused} is known to say which units failed. {remedy}"
                 )
             self.warnings.append(
                 f"{self.place()}: every row is taken as a failure. Are there survivors? {remedy}"
@@ -144,10 +144,11 @@ class LifeFile:
             meaning = dict.fromkeys(meaning)
         for cell, outcome in meaning.items():
             if outcome is None:
-                raise InputError(
-                    f"{self.place(cells.index(cell), column)}: {quoted(cell)} does not say whether the unit "
+                raise InputError.at(
+                    self.place(cells.index(cell), column),
+                    f"{quoted(cell)} does not say whether the unit "
                     'failed. Write "failed" or "survived"; or head the column status, with 1 for a failure '
-                    "and 0 for a survivor."
+                    "and 0 for a survivor.",
                 )
         if column == "censored":
             self.notes.append(

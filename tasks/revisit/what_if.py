@@ -3,37 +3,69 @@
 import re
 import tomllib
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from schemas.case import Case
-from schemas.errors import UsageError
-from schemas.toml_file import parse_toml, read_text, validated
+from fleetrisk.errors import CaseError
+from schemas.errors import InputError, Place, UsageError
+from schemas.toml_file import parse_toml, read_text
 from tasks.assess.case import CaseResult, assess
+from tasks.assess.case_schema import checked_case
 from tasks.evidence.jobs import prepare
 from tasks.evidence.records import Records
+from tasks.ingest.inbox import shown_name, waiting_files
+from tasks.wording import listed
 from tasks.workspace.case_files import CaseSource, case_file, read_models, require_cases
 from tasks.workspace.paths import Workspace
 from warehouse.published import open_published
 from warehouse.writer import connect
 
+FIGURE_COLUMNS: dict[str, type] = {
+    **dict.fromkeys(("mode", "plan", "metric"), str),
+    **dict.fromkeys(("value", "lower", "upper", "guideline", "p_exceeds"), float),
+    **dict.fromkeys(("level", "note"), str),
+}
 _LISTS_OF_TABLES = ("modes", "plans", "outcomes")
 # Of these, a case may give only one, so setting one removes the other.
 _STANDS_IN_FOR = {"shape": "material", "material": "shape", "severity": "outcomes", "outcomes": "severity"}
 
 
 def what_if(workspace: Workspace, case_id: str, as_of: date, changes: Sequence[str]) -> CaseResult:
+    """Raises CaseError for a case that cannot be assessed."""
     require_cases(workspace, [case_id])
-    file = case_file(case_id)
-    text = read_text(workspace.root / file, file)
-    document = parse_toml(text, file)
-    for change in changes:
-        apply_change(document, change)
-    case = validated(Case, document, f"{file} with --set" if changes else file)
-    source = CaseSource(case_id, text, case, read_models(workspace, case_id, case))
-    with open_published(workspace.published) if case.modes else connect(":memory:") as connection:
+    source = _changed_case(workspace, case_id, changes)
+    assert source.case
+    with open_published(workspace.published) if source.case.modes else connect(":memory:") as connection:
         job = prepare(source, Records(connection, as_of))
-    return assess(job)
+    result = assess(job)
+    if result.error:
+        place = result.source.error_place
+        raise CaseError(result.error, replace(place, file=place.file or source.file))
+    return result
+
+
+def warnings_of(workspace: Workspace, result: CaseResult) -> list[str]:
+    waiting = [shown_name(path) for path in waiting_files(workspace)]
+    return [
+        *listed("Still in the inbox", "file", waiting, "They count only after `fleetrisk run`."),
+        *result.findings.warnings,
+    ]
+
+
+def _changed_case(workspace: Workspace, case_id: str, changes: Sequence[str]) -> CaseSource:
+    file = case_file(case_id)
+    shown_as = f"{file} with --set" if changes else file
+    try:
+        text = read_text(workspace.root / file, file)
+        document = parse_toml(text, file)
+        for change in changes:
+            apply_change(document, change)
+        case = checked_case(document, shown_as)
+        return CaseSource(case_id, text, case, read_models(workspace, case_id, case))
+    except InputError as error:
+        place = replace(error.place, file=file) if error.file in (None, shown_as) else error.place
+        raise (UsageError if isinstance(error, UsageError) else CaseError)(str(error), place) from error
 
 
 def apply_change(document: dict[str, Any], change: str) -> None:
@@ -41,7 +73,9 @@ def apply_change(document: dict[str, Any], change: str) -> None:
     key, has_equals, value = (part.strip() for part in change.partition("="))
     path = [part.strip("\"' ") for part in re.sub(r"\[([^]]*)]", r".[\1]", key).split(".")]
     if not has_equals or not all(path):
-        raise UsageError(f'--set "{change}": write KEY=VALUE, such as taram.non_detection=0.3.')
+        raise UsageError(
+            f'--set "{change}": write KEY=VALUE, such as taram.non_detection=0.3.', Place(key=key)
+        )
     _set(document, path, _parsed(value), key)
 
 
@@ -56,7 +90,8 @@ def _set(table: Any, path: list[str], value: Any, key: str) -> None:
     name, *rest = path
     if not isinstance(table, dict):
         raise UsageError(
-            f'--set {key}: "{name}" is under a key that holds a value, not a table. Check the key.'
+            f'--set {key}: "{name}" is under a key that holds a value, not a table. Check the key.',
+            Place(key=key),
         )
     if not rest:
         table.pop(name, None)
@@ -84,4 +119,6 @@ def _item(items: list[Any], kind: str, path: list[str], key: str) -> tuple[Any, 
     if len(items) == 1 and not chosen.isdigit():
         return items[0], path
     choices = ", ".join(f'{number} or "{name}"' for number, name in enumerate(names, 1)) or "a new name"
-    raise UsageError(f"--set {key}: say which of the {kind}, as {kind}.NAME.KEY. Use {choices}.")
+    raise UsageError(
+        f"--set {key}: say which of the {kind}, as {kind}.NAME.KEY. Use {choices}.", Place(key=key)
+    )

@@ -50,13 +50,17 @@ def require_cases(workspace: Workspace, wanted: Sequence[str]) -> None:
     for case_id in wanted:
         if case_id not in known:
             remedy = f"The nearest are {nearest(case_id, known)}." if known else "Put one in cases/."
-            raise UsageError(f'There is no case "{case_id}". {remedy}')
+            raise UsageError(f'There is no case "{case_id}". {remedy}', Place(case_file(case_id)))
 
 
 def read_models(workspace: Workspace, case_id: str, case: Case) -> dict[str, str]:
-
-    place = f"{case_file(case_id)}, model: cases/"
-    return {name: read_model_text(workspace.cases / name, place + name) for name in case.model_files}
+    models = {}
+    for name in case.model_files:
+        try:
+            models[name] = read_model_text(workspace.cases / name, f"cases/{name}")
+        except InputError as error:
+            raise InputError(f"{case_file(case_id)}, model: {error}", error.place) from error
+    return models
 
 
 def read_cases(workspace: Workspace, only: Sequence[str], parse: Parser) -> list[CaseSource]:

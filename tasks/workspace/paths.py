@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from schemas.errors import UsageError
+from schemas.errors import Place, UsageError
 from schemas.settings import Settings, read_settings
 
 DEMO_DATE = date(2025, 6, 30)
@@ -21,7 +21,8 @@ class Workspace:
         if not (workspace.cases.is_dir() or workspace.inbox.is_dir()):
             raise UsageError(
                 f"{workspace.root} is not a workspace: it has no cases/ or inbox/ folder. "
-                "Name one with --workspace, or make one with `fleetrisk init DIR`."
+                "Name one with --workspace, or make one with `fleetrisk init DIR`.",
+                Place(str(workspace.root)),
             )
         return workspace
 

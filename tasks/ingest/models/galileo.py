@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fleetrisk.trees import AgedWeibull, Dependency, Erlang, Event, Exponential, FaultTree, Fixed, Gate, Life
 from fleetrisk.trees.model import Kind
 from fleetrisk.trees.walk import post_order
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.ingest.models.model import Draft, SystemModel
 
 _TOKEN = re.compile(
@@ -59,7 +59,9 @@ class _Reader:
         for place, words in self._statements(text):
             self._statement(place, words)
         if self._top is None:
-            raise InputError(f'{self._draft.file}: the top event is not named. Add a line: toplevel "NAME";')
+            raise InputError.at(
+                Place(self._draft.file), 'the top event is not named. Add a line: toplevel "NAME";'
+            )
         if self._top in self._without_output:
             raise self._draft.error(
                 self._mentions[self._top], "an fdep cannot be the top event. Name a gate."

@@ -5,7 +5,7 @@ from itertools import count
 from fleetrisk.trees import Event, Gate
 from fleetrisk.trees.model import Kind
 from fleetrisk.trees.walk import post_order
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.ingest.models.model import Draft, SystemModel
 from tasks.ingest.models.open_psa_values import EXPRESSIONS, MISSION_TIME, lives
 from tasks.ingest.models.xml_elements import Element, parse_xml
@@ -184,16 +184,17 @@ class _Reader:
     def _top(self, chosen: str | None) -> str:
         draft = self._draft
         if not self._formulas:
-            raise InputError(f"{draft.file} defines no gate. Add a <define-gate>.")
+            raise InputError(f"{draft.file} defines no gate. Add a <define-gate>.", Place(draft.file))
         used = {name for gate in draft.gates.values() for name in gate.inputs}
         # Every gate is used only if there is a cycle, which is reported when the tree is checked.
         tops = [name for name in self._formulas if name not in used] or list(self._formulas)[:1]
         if len(tops) > 1 and chosen is None:
             draft.model(tops[0])
             shown = ", ".join(f'"{name}"' for name in tops[:5])
-            raise InputError(
-                f"{draft.file}: {len(tops)} gates could be the top event ({shown}). "
-                "Put them under one gate, or choose one with fleetrisk tree --top."
+            raise InputError.at(
+                Place(draft.file),
+                f"{len(tops)} gates could be the top event ({shown}). "
+                "Put them under one gate, or choose one with fleetrisk tree --top.",
             )
         return chosen if chosen in tops else tops[0]
 

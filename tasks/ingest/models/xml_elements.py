@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 
 _ENTITY_USE = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)([^\s#;&]{1,80});")
 
@@ -23,17 +23,17 @@ def parse_xml(text: str, file: str) -> Element:
     open_elements = [Element("", {}, "")]
     blank_lines = text[: len(text) - len(text.lstrip())].count("\n")
 
-    def place() -> str:
-        return f"line {parser.CurrentLineNumber + blank_lines}"
+    def line() -> int:
+        return parser.CurrentLineNumber + blank_lines
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, attributes, place())
+        element = Element(tag, attributes, f"line {line()}")
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
     def refuse_entity(name: str, *_: object) -> None:
-        raise InputError(
-            f'{file}, {place()}: the entity "{name}" is not expanded. Write its text in its place.'
+        raise InputError.at(
+            Place(file, line=line()), f'the entity "{name}" is not expanded. Write its text in its place.'
         )
 
     def doctype(*_: object) -> None:
@@ -50,8 +50,8 @@ def parse_xml(text: str, file: str) -> Element:
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
-        raise InputError(
-            f"{file}, line {error.lineno + blank_lines}: this is not valid XML: "
-            f"{expat.ErrorString(error.code)}. Mend that line."
+        raise InputError.at(
+            Place(file, line=error.lineno + blank_lines),
+            f"this is not valid XML: {expat.ErrorString(error.code)}. Mend that line.",
         ) from error
     return open_elements[0].children[0]

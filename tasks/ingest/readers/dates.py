@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.ingest.readers.sheet import Cells
 from tasks.ingest.readers.tally import quoted
 from tasks.ingest.readers.words import is_blank, parse_name
@@ -158,7 +158,7 @@ class DateOrder:
         shown = [order for order in _ORDER_NAMES if order in self.seen]
         return shown[0] if len(shown) == 1 else self.setting
 
-    def check(self, place: str) -> list[str]:
+    def check(self, place: Place) -> list[str]:
         """Refuses a sheet whose dates are in doubt; gives warnings."""
         self._refuse_swapped_cells(place)
         if self.order is None:
@@ -178,37 +178,39 @@ class DateOrder:
             )
         return warnings
 
-    def _refuse_unsettled(self, place: str) -> None:
+    def _refuse_unsettled(self, place: Place) -> None:
         remedy = 'Set date_order = "dmy" or "mdy" in fleetrisk.toml, then put the file back in the inbox.'
         if "dmy" in self.seen and "mdy" in self.seen:
             first, second = self.seen["dmy"], self.seen["mdy"]
-            raise InputError(
-                f"{place}, {first.column}: line {first.line} has the day first ({quoted(first.text)}) and "
+            raise InputError.at(
+                place.at(column=first.column),
+                f"line {first.line} has the day first ({quoted(first.text)}) and "
                 f"line {second.line} the month ({quoted(second.text)}). {remedy} Rows in the other order "
-                "then go to quarantine."
+                "then go to quarantine.",
             )
         if example := self.seen.get("either"):
             days = [parse_day(example.text, order) for order in _ORDER_NAMES]
             readings = " or ".join(f"{day.date.day} {_MONTHS[day.date.month - 1]}" for day in days if day)
-            raise InputError(
-                f"{place}, line {example.line}, {example.column}: {quoted(example.text)} could be "
-                f"{readings}, and no other row settles it. {remedy}"
+            raise InputError.at(
+                place.at(example.line, example.column),
+                f"{quoted(example.text)} could be {readings}, and no other row settles it. {remedy}",
             )
 
-    def _refuse_swapped_cells(self, place: str) -> None:
+    def _refuse_swapped_cells(self, place: Place) -> None:
         """Excel, set to the other order, converts just the dates that it can swap, and leaves the rest as text."""
         left_as_text = self.seen.get("dmy") or self.seen.get("mdy")
         cell = self.seen.get("swappable cell")
         if cell and left_as_text and not self.seen.keys() & {"sure cell", "either"}:
-            raise InputError(
-                f"{place}, line {cell.line}, {cell.column}: Excel seems to have swapped day and month. "
+            raise InputError.at(
+                place.at(cell.line, cell.column),
+                f"Excel seems to have swapped day and month. "
                 f"{quoted(cell.text)} is a date cell, as is every date whose day could be a month, while "
                 f"{quoted(left_as_text.text)} on line {left_as_text.line} was left as text. Load the "
-                "original export instead, or check each date and make them all date cells."
+                "original export instead, or check each date and make them all date cells.",
             )
 
 
-def about_mixed_cells(sheets: dict[str, DateOrder]) -> list[str]:
+def about_mixed_cells(sheets: dict[Place, DateOrder]) -> list[str]:
     """Text dates on any sheet show that Excel may have been set to the other order."""
     if not any(dates.seen.keys() & _ORDER_NAMES for dates in sheets.values()):
         return []

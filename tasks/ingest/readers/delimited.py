@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.ingest.readers import limits
 from tasks.ingest.readers.sheet import Block, Cells, Row, Sheet, block_of
 
@@ -25,7 +25,7 @@ _SNIFFED_BYTES = 200_000
 class _Lines:
     """A file's lines, counted, to which lines read too far can be given back."""
 
-    def __init__(self, file: BinaryIO, place: str) -> None:
+    def __init__(self, file: BinaryIO, place: Place) -> None:
         self.file, self.place = file, place
         self.number = 0
         self.waiting: deque[bytes] = deque()
@@ -147,9 +147,8 @@ class DelimitedSheet(Sheet):
         if "field limit" in str(error) and not others:
             raise limits.long_cell(self.place, number) from error
         if "end of data" in str(error) and not lines.taken[-1].endswith(b"\n") and not others:
-            raise InputError(
-                f"{self.place}, line {number}: the file ends inside quotation marks, as if cut off. "
-                "Export it again."
+            raise InputError.at(
+                self.place.at(number), "the file ends inside quotation marks, as if cut off. Export it again."
             ) from error
         lines.give_back(others)
         lines.taken = [line]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 
 _CHUNK_BYTES = 1 << 20
 _SAMPLE_BYTES = 200_000
@@ -29,7 +29,7 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("fleetrisk.western", _as_western)
 
 
-def as_utf8(path: Path, place: str, scratch: Path) -> tuple[Path, list[str]]:
+def as_utf8(path: Path, place: Place, scratch: Path) -> tuple[Path, list[str]]:
     """The file itself if it is UTF-8 with usual line ends, else a copy at `scratch`; and any warnings."""
     with path.open("rb") as file:
         start = file.read(_SAMPLE_BYTES)
@@ -44,8 +44,8 @@ def as_utf8(path: Path, place: str, scratch: Path) -> tuple[Path, list[str]]:
                     raise _binary(place)
                 copy.write(text.encode())
     except UnicodeError as error:
-        raise InputError(
-            f"{place}: this {encoding.upper()} text is damaged or cut off. Export the file again."
+        raise InputError.at(
+            place, f"this {encoding.upper()} text is damaged or cut off. Export the file again."
         ) from error
     if encoding not in (_WESTERN, "gb18030") or _marked(start):
         return scratch, []
@@ -65,7 +65,7 @@ def _marked(start: bytes) -> str | None:
     return None
 
 
-def _unmarked(path: Path, place: str, start: bytes) -> str:
+def _unmarked(path: Path, place: Place, start: bytes) -> str:
     if len(_CONTROL.findall(start)) > 2 + len(start) / 100:
         raise _binary(place)
     if _decodes(path, place, "utf-8"):
@@ -89,7 +89,7 @@ def _chunks(path: Path) -> Iterator[bytes]:
             yield chunk
 
 
-def _decodes(path: Path, place: str, encoding: str) -> bool:
+def _decodes(path: Path, place: Place, encoding: str) -> bool:
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
         for chunk in _chunks(path):
@@ -126,16 +126,15 @@ def _is_chinese(sample: bytes) -> bool:
     return everyday >= 0.8 * len(beyond_ascii)
 
 
-def _other_encoding(place: str, sample: bytes) -> InputError:
+def _other_encoding(place: Place, sample: bytes) -> InputError:
     from charset_normalizer import from_bytes
 
     guess = from_bytes(sample).best()
     perhaps = f" (it may be {guess.encoding})" if guess else ""
-    return InputError(
-        f"{place}: the encoding is none of UTF-8, UTF-16, cp1252 and GB18030{perhaps}. Save the file as "
-        "UTF-8."
+    return InputError.at(
+        place, f"the encoding is none of UTF-8, UTF-16, cp1252 and GB18030{perhaps}. Save the file as UTF-8."
     )
 
 
-def _binary(place: str) -> InputError:
-    return InputError(f"{place}: this is binary data, or damaged text. Export the records as CSV or .xlsx.")
+def _binary(place: Place) -> InputError:
+    return InputError.at(place, "this is binary data, or damaged text. Export the records as CSV or .xlsx.")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from schemas.flying import MOST_IN_A_DAY
 from schemas.records import CLOCKS, FLOWN
 from tasks.ingest.readers.header import Layout
@@ -30,7 +30,7 @@ class _Shape(NamedTuple):
 
 
 def check_flown_or_total(
-    connection: DuckDBPyConnection, sheets: list[int], rows: int, layout: Layout, place: str
+    connection: DuckDBPyConnection, sheets: list[int], rows: int, layout: Layout, place: Place
 ) -> list[str]:
     """Refuses a sheet whose values contradict its header, unless [columns] says that it is so; gives warnings."""
     _sample(connection, sheets, rows)
@@ -42,9 +42,10 @@ def check_flown_or_total(
         contradiction = _too_much_to_fly(shape) if clock in FLOWN else _too_unsteady_for_totals(shape)
         if contradiction and clock not in layout.chosen:
             other = f"total_{clock}" if clock in FLOWN else clock.removeprefix("total_")
-            raise InputError(
-                f"{place}: {quoted(title)} {contradiction}. Head the column {other}, or say what it is under "
-                f'[columns] in fleetrisk.toml: "{title}" = "{other}", or "{clock}" if the header is right.'
+            raise InputError.at(
+                place,
+                f"{quoted(title)} {contradiction}. Head the column {other}, or say what it is under "
+                f'[columns] in fleetrisk.toml: "{title}" = "{other}", or "{clock}" if the header is right.',
             )
         if doubt := contradiction or (_doubt_of_flown(shape, clock) if clock in FLOWN else None):
             warnings.append(f"{place}: {quoted(title)} {doubt}.")

@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import IO
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.ingest.readers import limits
 from tasks.ingest.readers.delimited import DelimitedSheet
 from tasks.ingest.readers.encoding import as_utf8
@@ -44,12 +44,16 @@ def open_sheets(path: Path, name: str, is_known: Callable[[str], bool]) -> Itera
     """`is_known` tells a header's name from other text, which settles the separator of a text file."""
     try:
         if path.exists() and not path.is_file():
-            raise InputError(f"{name} is not a file. Name the files in it, or put them in a zip.")
-        limits.check_size(name, path.stat().st_size, limits.FILE_BYTES)
+            raise InputError(
+                f"{name} is not a file. Name the files in it, or put them in a zip.", Place(name)
+            )
+        limits.check_size(Place(name), path.stat().st_size, limits.FILE_BYTES)
         with TemporaryDirectory(prefix="fleetrisk-", ignore_cleanup_errors=True) as scratch:
             yield OpenFile(path, name, is_known, Path(scratch))
     except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror or error}. Check the file.") from error
+        raise InputError(
+            f"{name} cannot be read: {error.strerror or error}. Check the file.", Place(name)
+        ) from error
 
 
 class OpenFile:
@@ -69,14 +73,14 @@ class OpenFile:
     def _sheets(self, path: Path, part: str, depth: int) -> Iterator[Sheet]:
         place = place_of(self.name, part)
         if depth > limits.ARCHIVE_DEPTH:
-            raise InputError(
-                f"{place}: archives are nested more than {limits.ARCHIVE_DEPTH} deep. Unpack it."
+            raise InputError.at(
+                place, f"archives are nested more than {limits.ARCHIVE_DEPTH} deep. Unpack it."
             )
         with path.open("rb") as file:
             start = file.read(16)
         if other := next((what for mark, what in _OTHER_FORMATS.items() if start.startswith(mark)), None):
             if not part:
-                raise InputError(f"{place}: this is {other}. Export the records as CSV or .xlsx.")
+                raise InputError.at(place, f"this is {other}. Export the records as CSV or .xlsx.")
             self.warnings.append(f"{place}: passed over, as it is {other}.")
         elif start.startswith(b"\x1f\x8b"):
             with self._intact(place, "gzip file"), gzip.open(path) as packed:
@@ -99,26 +103,26 @@ class OpenFile:
             members = [member for member in archive.infolist() if not _is_clutter(member)]
             names = {member.filename for member in members}
             if any(member.flag_bits & 1 for member in members):
-                raise InputError(f"{place}: it is protected by a password. Save it without one.")
+                raise InputError.at(place, "it is protected by a password. Save it without one.")
             if any(
                 member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members
             ):
-                raise InputError(f"{place}: this zip is packed by an unusual method, or damaged. Unpack it.")
+                raise InputError.at(place, "this zip is packed by an unusual method, or damaged. Unpack it.")
             if "xl/workbook.xml" in names:
                 yield from workbook_sheets(self.name, part, path)
                 return
             if names & _MEMBERS_OF_OTHER_DOCUMENTS:
-                raise InputError(
-                    f"{place}: this office document is not .xlsx. Save the records as .xlsx or CSV."
+                raise InputError.at(
+                    place, "this office document is not .xlsx. Save the records as .xlsx or CSV."
                 )
             self._members += len(members)
             if self._members > limits.ARCHIVE_MEMBERS:
-                raise InputError(f"{place}: it holds over {limits.ARCHIVE_MEMBERS:,} files. Split it.")
+                raise InputError.at(place, f"it holds over {limits.ARCHIVE_MEMBERS:,} files. Split it.")
             self._check_unpacked(self._unpacked + sum(member.file_size for member in members))
             for member in members:
                 with self._intact(place, "zip file"), archive.open(member) as packed:
                     unpacked = self._unpack(packed)
-                inner = place_of(part, member.filename) if part else member.filename
+                inner = f"{part}, {member.filename}" if part else member.filename
                 yield from self._sheets(unpacked, inner, depth + 1)
 
     def _text(self, path: Path, part: str) -> Iterator[Sheet]:
@@ -144,17 +148,17 @@ class OpenFile:
         return path
 
     def _check_unpacked(self, size: int) -> None:
-        limits.check_size(self.name, size, limits.UNPACKED_BYTES, "its unpacked size")
-        limits.check_packing(self.name, size, self.path.stat().st_size)
+        limits.check_size(Place(self.name), size, limits.UNPACKED_BYTES, "its unpacked size")
+        limits.check_packing(Place(self.name), size, self.path.stat().st_size)
 
     @staticmethod
     @contextmanager
-    def _intact(place: str, what: str) -> Iterator[None]:
+    def _intact(place: Place, what: str) -> Iterator[None]:
         try:
             yield
         except _DAMAGE as error:
-            raise InputError(
-                f"{place}: this {what} is damaged or cut off. Copy or export it again."
+            raise InputError.at(
+                place, f"this {what} is damaged or cut off. Copy or export it again."
             ) from error
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from schemas.errors import InputError, nearest
+from schemas.errors import InputError, Place, nearest
 from schemas.headers import COLUMN_BY_HEADER, HEADER_HINTS, HEADER_NAMES, folded
 from schemas.records import CLOCKS, DEFECTS, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
 from tasks.ingest.readers.dates import is_date
@@ -55,7 +55,8 @@ class Headers:
                 raise InputError(
                     f"fleetrisk.toml, columns: {quoted(header)} = {quoted(column)} names none of our "
                     "columns. Put your header on the left and ours on the right, such as "
-                    f"{nearest(column, ours.values())}."
+                    f"{nearest(column, ours.values())}.",
+                    Place("fleetrisk.toml", key=f"columns.{header}"),
                 )
         self.overrides = {folded(header): ours[folded(column)] for header, column in overrides.items()}
         self.columns = COLUMN_BY_HEADER | self.overrides
@@ -67,16 +68,17 @@ class Headers:
         found = {self.columns.get(folded(cell)) for cell in cells}
         return bool(found & set(UNIT_COLUMNS) and found & {"date", "month", "model"})
 
-    def layout(self, head: list[Row], place: str) -> Layout | None:
+    def layout(self, head: list[Row], place: Place) -> Layout | None:
         """None for a sheet with no records. One that seems to hold some, but is in doubt, is refused."""
         for row in head:
             for source in SOURCES:
                 if (positions := source.positions(row.cells)) is not None:
                     return self._of_source(source, row, positions)
             if folded("FL_DATE") in map(folded, row.cells) and folded("AIR_TIME") in map(folded, row.cells):
-                raise InputError(
-                    f"{place}: these are BTS legs without all of TAIL_NUM, OP_CARRIER_FL_NUM and ORIGIN. "
-                    "Download them again with those columns."
+                raise InputError.at(
+                    place,
+                    "these are BTS legs without all of TAIL_NUM, OP_CARRIER_FL_NUM and ORIGIN. "
+                    "Download them again with those columns.",
                 )
         # A title block may hold a name or two as well ("Aircraft:", "Date:"), but the header holds the most.
         header = max(
@@ -90,9 +92,9 @@ class Headers:
             return None
         # Of two tables on a sheet the first is taken, and the second is refused when its header is met.
         header = next((row for row in head if self._heads_a_table(row)), header)
-        return self._of_operator(header, f"{place}, line {header.line}" if header.line else place)
+        return self._of_operator(header, place.at(header.line))
 
-    def not_understood(self, head: list[Row], place: str) -> str:
+    def not_understood(self, head: list[Row], place: Place) -> str:
         header = max(head, key=lambda row: (sum(map(self.is_known, row.cells)), sum(map(bool, row.cells))))
         unknown = [cell for cell in header.cells if cell and not self.is_known(cell)]
         return (
@@ -129,7 +131,7 @@ class Headers:
                 positions.setdefault(column, places[0])
         return Layout(source.kind, header, positions, source, attributes=_attributes(header, positions))
 
-    def _of_operator(self, header: Row, place: str) -> Layout:
+    def _of_operator(self, header: Row, place: Place) -> Layout:
         found = self._candidates(header)
         stand_in_for_unit(found, header, self.overrides, place)
         is_by_month = "date" not in found and "month" in found
@@ -155,7 +157,7 @@ class Headers:
         )
         return layout
 
-    def _near_misses(self, layout: Layout, place: str) -> list[str]:
+    def _near_misses(self, layout: Layout, place: Place) -> list[str]:
         """A column taken for a mere attribute can lower a risk, so say when one resembles a missing column."""
         missing = [column for column in layout.kind.columns if column not in layout.positions]
         spellings = {name: column for name, column in COLUMN_BY_HEADER.items() if column in missing}
@@ -179,7 +181,7 @@ class Headers:
         return warnings
 
 
-def _unused(layout: Layout, found: dict[str, list[int]], place: str) -> list[str]:
+def _unused(layout: Layout, found: dict[str, list[int]], place: Place) -> list[str]:
     """Warns of columns that would count in another kind of record, but are mere attributes in this one."""
     homes = {UNITS.name: ("in_service", "retired"), UTILISATION.name: TOTALS}
     return [
@@ -191,7 +193,7 @@ def _unused(layout: Layout, found: dict[str, list[int]], place: str) -> list[str
     ]
 
 
-def _dated_columns(layout: Layout, place: str) -> list[str]:
+def _dated_columns(layout: Layout, place: Place) -> list[str]:
     titles = (layout.header.cells[position] for position in layout.attributes.values())
     if not (dated := next(filter(is_date, titles), None)):
         return []

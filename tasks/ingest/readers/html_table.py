@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.ingest.readers import limits
 from tasks.ingest.readers.sheet import Row, Sheet, place_of
 
@@ -25,16 +25,16 @@ def html_sheets(file: str, part: str, path: Path) -> Iterator[Sheet]:
     limits.check_size(place, path.stat().st_size, limits.DOCUMENT_BYTES, "this HTML file")
     text = path.read_text(encoding="utf-8-sig")
     if text.lstrip().startswith("<?xml") and "<html" not in text[:2000]:
-        raise InputError(f"{place}: this is XML, which is not read. Save the records as .xlsx or CSV.")
+        raise InputError.at(place, "this is XML, which is not read. Save the records as .xlsx or CSV.")
     tables = _tables(text, place)
     if not tables and not part:
-        raise InputError(f"{place}: this is a web page with no table. Download the records again.")
+        raise InputError.at(place, "this is a web page with no table. Download the records again.")
     for number, rows in enumerate(tables, 1):
         label = ", ".join(filter(None, (part, f"table {number}" if len(tables) > 1 else "")))
         yield Sheet(file, label, rows.copy)
 
 
-def _tables(text: str, place: str) -> list[list[Row]]:
+def _tables(text: str, place: Place) -> list[list[Row]]:
     """Each table's rows, numbered as a spreadsheet would show them."""
     closed: list[list[Row]] = []
     unclosed: list[list[Row]] = []
@@ -52,11 +52,11 @@ def _tables(text: str, place: str) -> list[list[Row]]:
         elif name in ("td", "th") and unclosed:
             cell = tag
     if unclosed:
-        raise InputError(f"{place}: the HTML table has no end, as if cut off. Download it again.")
+        raise InputError.at(place, "the HTML table has no end, as if cut off. Download it again.")
     return [rows for rows in closed if rows]
 
 
-def _add_cell(rows: list[Row], content: str, attributes: str, place: str) -> None:
+def _add_cell(rows: list[Row], content: str, attributes: str, place: Place) -> None:
     if not rows:
         rows.append(Row(1, []))
     if "<" in content or "&" in content:
@@ -68,8 +68,7 @@ def _add_cell(rows: list[Row], content: str, attributes: str, place: str) -> Non
         if direction.lower() == "col":
             cells += [""] * (int(span) - 1)
         elif int(span) > 1:
-            raise InputError(
-                f"{place}, line {len(rows)}: a cell spans several rows. Open the file in Excel and save it "
-                "as .xlsx."
+            raise InputError.at(
+                place.at(len(rows)), "a cell spans several rows. Open the file in Excel and save it as .xlsx."
             )
     limits.check_columns(place, len(cells))

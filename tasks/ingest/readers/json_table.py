@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.ingest.readers import limits
 from tasks.ingest.readers.sheet import Row, Sheet, place_of
 
@@ -24,7 +24,7 @@ def json_sheets(file: str, part: str, path: Path) -> Iterator[Sheet]:
     try:
         document = _parsed(path.read_text(encoding="utf-8-sig"))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{place}: this JSON is broken or cut off ({error}). Export it again.") from error
+        raise InputError.at(place, f"this JSON is broken or cut off ({error}). Export it again.") from error
     lists = dict(_lists_in(document, "")) or {"": [document]}
     for key, records in lists.items():
         label = ", ".join(filter(None, (part, key if len(lists) > 1 else "")))
@@ -65,7 +65,7 @@ def _is_json_lines(path: Path) -> bool:
     return len(lines) > 1 and lines[0].startswith("{") and lines[0].rstrip().endswith("}")
 
 
-def _json_lines(path: Path, place: str) -> Iterator[tuple[int, Any]]:
+def _json_lines(path: Path, place: Place) -> Iterator[tuple[int, Any]]:
     with path.open(encoding="utf-8-sig") as file:
         for number, line in enumerate(iter(partial(file.readline, limits.LINE_BYTES + 1), ""), 1):
             limits.check_size(place, len(line), limits.LINE_BYTES, f"line {number}")
@@ -75,9 +75,7 @@ def _json_lines(path: Path, place: str) -> Iterator[tuple[int, Any]]:
                 yield number, _parsed(line)
             except (ValueError, RecursionError) as error:
                 if not line.endswith("\n"):
-                    raise InputError(
-                        f"{place}, line {number}: the file is cut off. Export it again."
-                    ) from error
+                    raise InputError.at(place.at(number), "the file is cut off. Export it again.") from error
                 yield number, line.strip()
 
 

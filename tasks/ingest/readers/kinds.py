@@ -3,7 +3,7 @@
 from collections.abc import Container
 from difflib import get_close_matches
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from schemas.headers import DEFECT_HINT, VAGUE_HEADERS, folded
 from schemas.records import ACTIONS, CLOCKS, DEFECTS, FLOWN, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
 from tasks.ingest.readers.sheet import Row
@@ -16,12 +16,12 @@ OF_AN_EVENT = OF_A_DEFECT | {"report_id", "mode", "case_id", "result", "action"}
 REMEDY = 'under [columns] in fleetrisk.toml, as "{header}" = "{column}"'
 
 
-def rivals(positions: list[int], column: str, header: Row, place: str) -> InputError:
+def rivals(positions: list[int], column: str, header: Row, place: Place) -> InputError:
     first, second = (header.cells[position] for position in positions)
     remedy = f"Say which {REMEDY.format(header=first, column=column)}."
     if folded(first) == folded(second):
         remedy = "Rename or delete one."
-    return InputError(f"{place}: both {quoted(first)} and {quoted(second)} could be {column}. {remedy}")
+    return InputError.at(place, f"both {quoted(first)} and {quoted(second)} could be {column}. {remedy}")
 
 
 def _is_vague(positions: list[int], header: Row, named: Container[str]) -> bool:
@@ -35,7 +35,7 @@ def drop_what_may_be_the_parts(found: dict[str, list[int]], header: Row, named: 
             del found[column]
 
 
-def stand_in_for_unit(found: dict[str, list[int]], header: Row, named: Container[str], place: str) -> None:
+def stand_in_for_unit(found: dict[str, list[int]], header: Row, named: Container[str], place: Place) -> None:
     if "unit_id" not in found and {"registration", "engine_serial"} <= found.keys():
         # The records could be the aircraft's or the engine's.
         raise rivals([found["engine_serial"][0], found["registration"][0]], "unit_id", header, place)
@@ -48,12 +48,13 @@ def stand_in_for_unit(found: dict[str, list[int]], header: Row, named: Container
         found["serial"] = found.pop("engine_serial")
 
 
-def kind_of(found: dict[str, list[int]], header: Row, place: str) -> Kind:
+def kind_of(found: dict[str, list[int]], header: Row, place: Place) -> Kind:
     has = found.keys()
     if "case_id" in has and {"result", "action"} <= has:
-        raise InputError(
-            f"{place}: with both a result and an action these could be inspections or actions. "
-            "Put each kind in a file or on a sheet of its own."
+        raise InputError.at(
+            place,
+            "with both a result and an action these could be inspections or actions. "
+            "Put each kind in a file or on a sheet of its own.",
         )
     kind = _likeliest_kind(set(has))
     missing = [column for column in kind.required if column not in has]
@@ -64,17 +65,19 @@ def kind_of(found: dict[str, list[int]], header: Row, place: str) -> Kind:
         unknown = [name for position, name in enumerate(header.cells) if name and position not in placed]
         column = missing[0].partition(",")[0]
         example = (get_close_matches(column, unknown, n=1, cutoff=0) or ["Your header"])[0][:40]
-        raise InputError(
-            f"{place}: these look like {kind.name}, but no column is {' and none is '.join(missing)}. The "
+        raise InputError.at(
+            place,
+            f"these look like {kind.name}, but no column is {' and none is '.join(missing)}. The "
             f"header is {', '.join(quoted(name) for name in header.cells[:20] if name)}. Add the column, or "
-            f"name it {REMEDY.format(header=example, column=column)}."
+            f"name it {REMEDY.format(header=example, column=column)}.",
         )
     if kind is DEFECTS and has & set(FLOWN) and not has & {"mode", "description", *OF_A_DEFECT}:
         title = header.cells[found["report_id"][0]]
-        raise InputError(
-            f"{place}: with {quoted(title)} and amounts flown these could be defects or utilisation. For "
+        raise InputError.at(
+            place,
+            f"with {quoted(title)} and amounts flown these could be defects or utilisation. For "
             "defects, head the amounts total_hours and total_cycles. For utilisation, say so "
-            f"{REMEDY.format(header=title, column=ATTRIBUTE)}."
+            f"{REMEDY.format(header=title, column=ATTRIBUTE)}.",
         )
     return kind
 
@@ -98,15 +101,16 @@ def _likeliest_kind(has: set[str]) -> Kind:
     return UTILISATION if has & {"date", *CLOCKS} else UNITS
 
 
-def defects_among_flying(found: Container[str], unknown: list[str], place: str) -> list[str]:
+def defects_among_flying(found: Container[str], unknown: list[str], place: Place) -> list[str]:
     """A defect log taken for utilisation would vanish from the risk. A technical log does hold both."""
     if not (title := next((name for name in unknown if DEFECT_HINT.search(folded(name))), None)):
         return []
     otherwise = f"say so {REMEDY.format(header=title, column=ATTRIBUTE)}."
     if not any(clock in found for clock in FLOWN):
-        raise InputError(
-            f"{place}: with {quoted(title)} these could be defects or utilisation. For defects, add a "
-            f"column report_id. For utilisation, {otherwise}"
+        raise InputError.at(
+            place,
+            f"with {quoted(title)} these could be defects or utilisation. For defects, add a "
+            f"column report_id. For utilisation, {otherwise}",
         )
     return [
         f"{place}: these were read as utilisation, so no risk counts {quoted(title)}. Give any defects in a "
@@ -114,7 +118,7 @@ def defects_among_flying(found: Container[str], unknown: list[str], place: str) 
     ]
 
 
-def totals_of_an_event(found: dict[str, list[int]], header: Row, place: str) -> list[str]:
+def totals_of_an_event(found: dict[str, list[int]], header: Row, place: Place) -> list[str]:
     """A report or an inspection has no amount flown, so its hours and cycles can only be totals."""
     warnings = []
     for flown, total in zip(FLOWN, TOTALS, strict=True):

@@ -1,6 +1,6 @@
 """Limits on input, well above real use. A file past one is refused before it can fill memory or disk."""
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 
 FILE_BYTES = 8 * 10**9
 UNPACKED_BYTES = 8 * 10**9
@@ -20,28 +20,30 @@ LINE_BYTES = 2 * 10**6
 ROWS_ABOVE_HEADER = 100
 
 
-def check_size(place: str, size: int, limit: int, what: str = "the file") -> None:
+def check_size(place: Place, size: int, limit: int, what: str = "the file") -> None:
     if size > limit:
-        raise InputError(f"{place}: {what} is over the limit of {limit // 10**6:,} MB. Split it.")
+        raise InputError.at(place, f"{what} is over the limit of {limit // 10**6:,} MB. Split it.")
 
 
-def check_columns(place: str, count: int) -> None:
+def check_columns(place: Place, count: int) -> None:
     if count > COLUMNS:
-        raise InputError(
-            f"{place}: there are more than the limit of {COLUMNS:,} columns. Delete those not needed."
+        raise InputError.at(
+            place, f"there are more than the limit of {COLUMNS:,} columns. Delete those not needed."
         )
 
 
-def long_cell(place: str, line: int) -> InputError:
-    return InputError(
-        f"{place}, line {line}: a cell is longer than the limit of {CELL_CHARACTERS:,} characters. "
-        "Shorten it, or close the quotation mark that it opens."
+def long_cell(place: Place, line: int) -> InputError:
+    return InputError.at(
+        place.at(line),
+        f"a cell is longer than the limit of {CELL_CHARACTERS:,} characters. "
+        "Shorten it, or close the quotation mark that it opens.",
     )
 
 
-def check_packing(place: str, unpacked: int, packed: int) -> None:
+def check_packing(place: Place, unpacked: int, packed: int) -> None:
     if unpacked > max(PACKING_RATIO_FROM_BYTES, PACKING_RATIO * packed):
-        raise InputError(
-            f"{place}: it unpacks to more than the limit of {PACKING_RATIO} times its size. "
-            "If it really holds records, give them as plain CSV."
+        raise InputError.at(
+            place,
+            f"it unpacks to more than the limit of {PACKING_RATIO} times its size. "
+            "If it really holds records, give them as plain CSV.",
         )

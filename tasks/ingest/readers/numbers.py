@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.ingest.readers.sheet import Cells
 from tasks.ingest.readers.tally import quoted
 from tasks.ingest.readers.words import Parsed, is_blank, parse_distinct
@@ -152,15 +152,16 @@ def decimal_marks(
     return {column.name: mark_of(column) for column in columns}
 
 
-def check_marks(place: str, columns: list[NumberColumn], marks: dict[str, str | None]) -> list[str]:
+def check_marks(place: Place, columns: list[NumberColumn], marks: dict[str, str | None]) -> list[str]:
     """Refuses a column that nothing settles; warns of one that mixes the marks."""
     for column in columns:
         if column.doubtful and not column.marks and not marks[column.name]:
             value, line = column.doubtful
-            raise InputError(
-                f"{place}, line {line}, {column.name}: {quoted(value)} could hold a decimal mark or a "
+            raise InputError.at(
+                place.at(line, column.name),
+                f"{quoted(value)} could hold a decimal mark or a "
                 'thousands separator, and no other value settles it. Set decimal_mark = "." or "," in '
-                "fleetrisk.toml, or write the numbers without thousands separators; then load the file again."
+                "fleetrisk.toml, or write the numbers without thousands separators; then load the file again.",
             )
     return [
         f"{place}: {column.name} has both decimal points and decimal commas. Check it for typing errors."

@@ -28,8 +28,8 @@ class ParquetSheet(Sheet):
         limits.check_size(self.place, size, limits.UNPACKED_BYTES, "its unpacked size")
         limits.check_packing(self.place, size, path.stat().st_size)
         if metadata.num_rows > limits.PARQUET_ROWS:
-            raise InputError(
-                f"{self.place}: it has over the limit of {limits.PARQUET_ROWS:,} rows. Split it."
+            raise InputError.at(
+                self.place, f"it has over the limit of {limits.PARQUET_ROWS:,} rows. Split it."
             )
 
     def blocks(self, header: Row) -> Iterator[Block]:
@@ -51,8 +51,8 @@ class ParquetSheet(Sheet):
             with ParquetFile(self.path, page_checksum_verification=True, **options) as parquet:
                 yield parquet
         except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError) as error:
-            raise InputError(
-                f"{self.place}: this Parquet file is damaged, encrypted or cut off. Export it again."
+            raise InputError.at(
+                self.place, "this Parquet file is damaged, encrypted or cut off. Export it again."
             ) from error
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from schemas.records import FLOWN, UTILISATION
 from tasks.ingest.readers.dates import is_date
 from tasks.ingest.readers.header import Layout
@@ -12,7 +12,7 @@ from tasks.ingest.readers.tally import Tally, quoted
 _HEADING_OF_TOTALS = re.compile(r"totals?|cumulative|since new|累计|总计", re.IGNORECASE)
 
 
-def check_preamble(head: list[Row], layout: Layout, place: str) -> list[str]:
+def check_preamble(head: list[Row], layout: Layout, place: Place) -> list[str]:
     """Refuses a sheet with records above its header, or a heading that changes its meaning; gives notes."""
     tally = Tally()
     for row in head:
@@ -20,16 +20,18 @@ def check_preamble(head: list[Row], layout: Layout, place: str) -> list[str]:
             break
         cells = row.cells + [""] * len(layout.header.cells)
         if _is_record(cells, layout):
-            raise InputError(
-                f"{place}, line {row.line}: this looks like a record, but the header is below it, on line "
-                f"{layout.header.line}. Move the header to the top, or give these rows a sheet of their own."
+            raise InputError.at(
+                place.at(row.line),
+                f"this looks like a record, but the header is below it, on line "
+                f"{layout.header.line}. Move the header to the top, or give these rows a sheet of their own.",
             )
         for clock in layout.positions.keys() & FLOWN if layout.kind is UTILISATION else ():
             if _HEADING_OF_TOTALS.fullmatch(above := cells[layout.positions[clock]]) and not layout.chosen:
-                raise InputError(
-                    f"{place}, line {row.line}: {quoted(above)} stands above {quoted(layout.title(clock))}, "
+                raise InputError.at(
+                    place.at(row.line),
+                    f"{quoted(above)} stands above {quoted(layout.title(clock))}, "
                     f"which could then be flown or total. Give the table one header row, with {clock} or "
-                    f"total_{clock}."
+                    f"total_{clock}.",
                 )
         tally.pass_over("rows above the header", [row.line], next(filter(None, cells)))
     return tally.notes(place)

@@ -155,9 +155,10 @@ class Screen:
             return False
         what = furniture(cells, self.layout.header.cells, self._labels(cells))
         if what is None and self.headers.looks_like_header(filled):
-            raise InputError(
-                f"{self.sheet.place}, line {line}: a second header begins here, and differs from that on "
-                f"line {self.layout.header.line}. Put each table in a file or on a sheet of its own."
+            raise InputError.at(
+                self.sheet.place.at(line),
+                f"a second header begins here, and differs from that on "
+                f"line {self.layout.header.line}. Put each table in a file or on a sheet of its own.",
             )
         if what:
             self.tally.pass_over(what, [line], filled[0])
@@ -185,9 +186,10 @@ class Screen:
     def _refuse_if_cut_off(self, block: Block, position: int) -> None:
         is_last = block.lines[position] == self.sheet.unended_line
         if is_last and position in block.short and not self._has_short_rows:
-            raise InputError(
-                f"{self.sheet.place}, line {self.sheet.unended_line}: the file ends in the middle of a row, "
-                "as if cut off. Copy or export it again; if the row is whole, end it with a line break."
+            raise InputError.at(
+                self.sheet.place.at(self.sheet.unended_line),
+                "the file ends in the middle of a row, "
+                "as if cut off. Copy or export it again; if the row is whole, end it with a line break.",
             )
 
     def _problems(

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from functools import cached_property
 from itertools import islice
@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from schemas.errors import Place
 from tasks.ingest.readers import limits
 
 _CELLS_IN_BLOCK = 500_000
@@ -76,9 +77,11 @@ class Sheet:
     # The line that a text file ends on without a line end, as one that was cut off does.
     unended_line: int | None = None
 
-    def __init__(self, file: str, part: str, rows: Callable[[], Iterable[Row]]) -> None:
+    def __init__(
+        self, file: str, part: str, rows: Callable[[], Iterable[Row]], name: str | None = None
+    ) -> None:
         self.part = part
-        self.place = place_of(file, part)
+        self.place = place_of(file, part, name)
         self.rows = rows
         self.notes: list[str] = []
         self.warnings: list[str] = []
@@ -106,8 +109,12 @@ class Sheet:
         return block
 
 
-def place_of(file: str, part: str) -> str:
-    return f"{file}, {part}" if part else file
+def place_of(file: str, part: str = "", sheet: str | None = None) -> Place:
+    return Place(file, sheet, part=part or None)
+
+
+def place_of_sheet(workbook: Place, name: str) -> Place:
+    return replace(workbook, sheet=name, part=", ".join(filter(None, (workbook.part, f'sheet "{name}"'))))
 
 
 def block_of(rows: list[Row], width: int) -> Block:

@@ -10,7 +10,7 @@ from typing import TypeVar
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from schemas.headers import DEFECT_HINT, folded
 from schemas.records import KINDS, TOTALS, UTILISATION
 from schemas.settings import Settings
@@ -76,7 +76,7 @@ def _create_tables(connection: DuckDBPyConnection) -> None:
 
 @dataclass(frozen=True)
 class _StagedSheet:
-    place: str
+    place: Place
     part: str
     layout: Layout
     tally: Tally
@@ -93,7 +93,7 @@ class _Staging:
 
     def __post_init__(self) -> None:
         self.sheets: list[_StagedSheet] = []
-        self.dates: dict[str, DateOrder] = {}
+        self.dates: dict[Place, DateOrder] = {}
         self.not_understood: list[str] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
@@ -105,8 +105,8 @@ class _Staging:
         if (layout := self.headers.layout(head, sheet.place)) is None:
             has_dates = any(is_date(cell) for row in head for cell in row.cells)
             if has_dates and DEFECT_HINT.search(folded(sheet.part)):
-                raise InputError(self.headers.not_understood(head, sheet.place))
-            self.not_understood.append(self.headers.not_understood(head, sheet.place))
+                raise InputError(self.headers.not_understood(head, sheet.place), sheet.place)
+            self.not_understood.append(self.headers.not_understood(head, sheet.place), sheet.place)
             self.warnings.append(
                 f"{sheet.place}: passed over, as it has no header of records. If it holds some, name their "
                 "columns under [columns] in fleetrisk.toml."
@@ -178,7 +178,8 @@ class _Staging:
         if not self.sheets:
             raise InputError(
                 "\n".join(self.not_understood[:3] + self.file.warnings[:3])
-                or f"{self.file.name} is empty. Export the records again."
+                or f"{self.file.name} is empty. Export the records again.",
+                Place(self.file.name),
             )
         self.warnings += about_mixed_cells(self.dates)
         self._check_totals_across_sheets()

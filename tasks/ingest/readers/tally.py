@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from schemas.errors import Place
+
 _LINES_SHOWN = 5
 _CHARACTERS_SHOWN = 60
 
@@ -57,11 +59,11 @@ class Tally:
         if lines:
             self.doubts.setdefault(what, Lines()).add(lines, example)
 
-    def notes(self, place: str) -> list[str]:
+    def notes(self, place: Place) -> list[str]:
         passed = {**self.passed_over, "blank rows": self.blank}
         return [f"{place}: passed over {what}: {n.count:,} ({n})." for what, n in passed.items() if n.count]
 
-    def warnings(self, place: str) -> list[str]:
+    def warnings(self, place: Place) -> list[str]:
         return [f"{place}: {what} ({lines})." for what, lines in self.doubts.items()]
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from schemas.headers import folded
 from tasks.ingest.readers import limits
 from tasks.ingest.readers.formats import open_sheets
@@ -25,7 +25,7 @@ _INFINITY = ("inf", "+inf", "infinity", "∞")
 class TextTable:
     """`rows` are as wide as `header`, trimmed, with "" for a blank. `notes` say what was passed over."""
 
-    name: str
+    place: Place
     header: list[str]
     lines: list[int]
     rows: list[list[str]]
@@ -35,6 +35,10 @@ class TextTable:
     _columns: list[NumberColumn]
     _marks: dict[str, str | None]
 
+    @property
+    def name(self) -> str:
+        return str(self.place)
+
     def numbers(self, column: int) -> list[float | None]:
         """A column's numbers, None where blank. A cell that is no number, or could be two, is an InputError."""
         reader = self._columns[column]
@@ -43,9 +47,9 @@ class TextTable:
         for position, reason in parsed.errors.items():
             text = self.rows[position][column]
             if text.lower() not in _INFINITY:
-                raise InputError(
-                    f"{self.name}, line {self.lines[position]}, {self.header[column]}: {quoted(text)} "
-                    f"{reason}. Write it as a plain number, with no thousands separator."
+                raise InputError.at(
+                    self.place.at(self.lines[position], self.header[column]),
+                    f"{quoted(text)} {reason}. Write it as a plain number, with no thousands separator.",
                 )
             values[position] = math.inf
         return values
@@ -58,11 +62,13 @@ def read_text_table(path: Path, *, name: str | None = None, known: Iterable[str]
     with open_sheets(path, name, lambda cell: folded(cell) in names) as file:
         heads = [(sheet, head) for sheet in file.sheets() if (head := sheet.head())]
         if not heads:
-            raise InputError(f"{name} is empty. Give a table with a header and rows.")
+            raise InputError(f"{name} is empty. Give a table with a header and rows.", Place(name))
         tables = [(sheet, head) for sheet, head in heads if any(_known(row, names) for row in head)] or heads
         if len(tables) > 1:
             parts = " and ".join(sheet.part for sheet, _ in tables)
-            raise InputError(f"{name} holds several tables ({parts}). Save the one that is meant by itself.")
+            raise InputError(
+                f"{name} holds several tables ({parts}). Save the one that is meant by itself.", Place(name)
+            )
         sheet, head = tables[0]
         header = _header(head, names)
         notes = [
@@ -98,7 +104,7 @@ def _read(sheet: Sheet, header: Row, tally: Tally, notes: list[str], warnings: l
             if not first.replace(".", "").isdigit() and (what := furniture(cells, header.cells, [first])):
                 tally.pass_over(what, [line], first)
             elif position in block.faults:
-                raise InputError(f"{sheet.place}, line {line}: the row {block.faults[position]}. Correct it.")
+                raise InputError.at(sheet.place.at(line), f"the row {block.faults[position]}. Correct it.")
             else:
                 tally.doubt(
                     "rows with too few cells were filled with blanks", [line] * (position in block.short)
@@ -108,8 +114,8 @@ def _read(sheet: Sheet, header: Row, tally: Tally, notes: list[str], warnings: l
                 rows.append(cells)
         typed.append(np.array([kept & False if c.typed is None else c.typed for c in block.columns])[:, kept])
         if len(rows) > limits.TEXT_TABLE_ROWS:
-            raise InputError(
-                f"{sheet.place}: it has over the limit of {limits.TEXT_TABLE_ROWS:,} rows. Group them."
+            raise InputError.at(
+                sheet.place, f"it has over the limit of {limits.TEXT_TABLE_ROWS:,} rows. Group them."
             )
     used = [n for n, name in enumerate(header.cells) if name or any(row[n] for row in rows)]
     stored = np.hstack(typed) if typed else np.zeros((len(header.cells), 0), dtype=bool)

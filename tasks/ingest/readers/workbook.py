@@ -8,10 +8,10 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from schemas.headers import COLUMN_BY_HEADER, folded
 from tasks.ingest.readers import limits
-from tasks.ingest.readers.sheet import Row, Sheet, place_of
+from tasks.ingest.readers.sheet import Row, Sheet, place_of, place_of_sheet
 from tasks.ingest.readers.xlsx_scan import scan_xlsx
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -33,8 +33,8 @@ def workbook_sheets(file: str, part: str, path: Path) -> Iterator[Sheet]:
         for (row, column), text in failed_cells.get(about.name, {}).items():
             if row < len(grid) and column < len(grid[row]):
                 grid[row][column] = text
-        label = ", ".join(filter(None, (part, f'sheet "{about.name}"')))
-        sheet = Sheet(file, label, [Row(line, cells) for line, cells in enumerate(grid, 1)].copy)
+        label = place_of_sheet(place, about.name).part or ""
+        sheet = Sheet(file, label, [Row(line, cells) for line, cells in enumerate(grid, 1)].copy, about.name)
         if about.visible != SheetVisibleEnum.Visible:
             sheet.warnings.append(f"{sheet.place}: this sheet is hidden, and was read like the others.")
         yield sheet
@@ -53,7 +53,7 @@ def _fill_merged(grid: list[list[Any]], ranges: list[tuple[tuple[int, int], tupl
 
 
 @contextmanager
-def _readable(place: str, path: Path) -> Iterator[None]:
+def _readable(place: Place, path: Path) -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -61,9 +61,9 @@ def _readable(place: str, path: Path) -> Iterator[None]:
     # On a damaged file calamine may panic, which arrives as a BaseException of no importable class.
     except BaseException as error:
         if isinstance(error, PasswordError) or _ENCRYPTED in path.read_bytes():
-            raise InputError(
-                f"{place}: the workbook is protected by a password. Save it without one."
+            raise InputError.at(
+                place, "the workbook is protected by a password. Save it without one."
             ) from error
-        raise InputError(
-            f"{place}: this is no workbook, or it is damaged or cut off. Open it in Excel and save it again."
+        raise InputError.at(
+            place, "this is no workbook, or it is damaged or cut off. Open it in Excel and save it again."
         ) from error

@@ -12,8 +12,9 @@ from zipfile import ZipFile
 
 from defusedxml.ElementTree import fromstring
 
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.ingest.readers import limits
+from tasks.ingest.readers.sheet import place_of_sheet
 
 # A cell that holds something: its attributes, and what is inside it.
 _CELL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
@@ -24,14 +25,14 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 FailedCells = dict[tuple[int, int], str]
 
 
-def scan_xlsx(path: Path, place: str) -> dict[str, FailedCells]:
+def scan_xlsx(path: Path, place: Place) -> dict[str, FailedCells]:
     """Refuses a workbook past the limits; gives each sheet's failed formulas by row and column, from 0."""
     with ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
         limits.check_size(place, size, limits.WORKBOOK_UNPACKED_BYTES, "the workbook's unpacked size")
         limits.check_packing(place, size, path.stat().st_size)
         return {
-            name: _scan_sheet(archive, member, f'{place}, sheet "{name}"')
+            name: _scan_sheet(archive, member, place_of_sheet(place, name))
             for name, member in _sheet_members(archive)
         }
 
@@ -45,7 +46,7 @@ def _sheet_members(archive: ZipFile) -> Iterator[tuple[str, str]]:
             yield sheet.get("name"), target[1:] if target.startswith("/") else f"xl/{target}"
 
 
-def _scan_sheet(archive: ZipFile, member: str, place: str) -> FailedCells:
+def _scan_sheet(archive: ZipFile, member: str, place: Place) -> FailedCells:
     failed: FailedCells = {}
     height = width = 0
     for attributes, content in _cells(archive, member, place):
@@ -61,12 +62,13 @@ def _scan_sheet(archive: ZipFile, member: str, place: str) -> FailedCells:
         elif _FORMULA.match(content) and not _VALUE.search(content) and b't="str"' not in attributes:
             raise InputError(
                 f"{place}, cell {address[1].decode()}{row}: a formula has no stored result. "
-                "Open the workbook in Excel and save it."
+                "Open the workbook in Excel and save it.",
+                place.at(row, address[1].decode()),
             )
     return failed
 
 
-def _cells(archive: ZipFile, member: str, place: str) -> Iterator[tuple[bytes, bytes]]:
+def _cells(archive: ZipFile, member: str, place: Place) -> Iterator[tuple[bytes, bytes]]:
     rest = b""
     with archive.open(member) as stream:
         while chunk := stream.read(1 << 20):
@@ -80,10 +82,11 @@ def _column_number(letters: bytes) -> int:
     return reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, letters.upper(), 0)
 
 
-def _check_extent(place: str, height: int, width: int) -> None:
+def _check_extent(place: Place, height: int, width: int) -> None:
     limits.check_columns(place, width)
     if height * width > limits.SHEET_CELLS:
-        raise InputError(
-            f"{place}: it spans more than the limit of {limits.SHEET_CELLS:,} cells. "
-            "Delete stray cells far from the table, or save it as CSV."
+        raise InputError.at(
+            place,
+            f"it spans more than the limit of {limits.SHEET_CELLS:,} cells. "
+            "Delete stray cells far from the table, or save it as CSV.",
         )
