@@ -54,7 +54,9 @@ def test_a_frame_reads_as_its_csv_whatever_the_decimal_mark(frame, tmp_path):
     assert read(write_records(frame, tmp_path), decimal_mark=",") == expected
 
 
-@pytest.mark.parametrize("bad", [{"date": [DAYS[0], pd.NaT]}, {"cycles": [2, np.inf]}, {"cycles": [2, "many"]}])
+@pytest.mark.parametrize(
+    "bad", [{"date": [DAYS[0], pd.NaT]}, {"cycles": [2, np.inf]}, {"cycles": [2, "many"]}]
+)
 def test_a_bad_row_goes_to_quarantine(bad, tmp_path):
     rows, quarantined = read(write_records(PLAIN.assign(**bad), tmp_path))
     assert (len(rows), quarantined) == (1, 1)

@@ -35,7 +35,9 @@ def fleet(prefect_server, tmp_path_factory):
 
 def test_importing_is_light():
     heavy = "{'numpy', 'pandas', 'pyarrow', 'duckdb', 'prefect', 'pydantic', 'schemas', 'tasks', 'cli'}"
-    subprocess.run([sys.executable, "-c", f"import sys, fleetrisk; assert not {heavy} & set(sys.modules)"], check=True)
+    subprocess.run(
+        [sys.executable, "-c", f"import sys, fleetrisk; assert not {heavy} & set(sys.modules)"], check=True
+    )
 
 
 def test_a_what_if_scales_the_risk_and_tells_of_files_that_wait(fleet):

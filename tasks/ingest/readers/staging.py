@@ -106,7 +106,7 @@ class _Staging:
             has_dates = any(is_date(cell) for row in head for cell in row.cells)
             if has_dates and DEFECT_HINT.search(folded(sheet.part)):
                 raise InputError(self.headers.not_understood(head, sheet.place), sheet.place)
-            self.not_understood.append(self.headers.not_understood(head, sheet.place), sheet.place)
+            self.not_understood.append(self.headers.not_understood(head, sheet.place))
             self.warnings.append(
                 f"{sheet.place}: passed over, as it has no header of records. If it holds some, name their "
                 "columns under [columns] in fleetrisk.toml."
@@ -214,7 +214,7 @@ class _Staging:
         if len(sheets) > 1:
             last, rows = sheets[max(sheets)], sum(sheet.tally.accepted for sheet in sheets.values())
             self.warnings += check_flown_or_total(
-                self.connection, list(sheets), rows, last.layout, self.file.name
+                self.connection, list(sheets), rows, last.layout, Place(self.file.name)
             )
 
     def _settle_repeats(self, kind: str) -> None:

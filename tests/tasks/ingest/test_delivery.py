@@ -27,7 +27,9 @@ def test_loads_keep_their_order_and_none_overwrites_another(file, tmp_path):
     assert len(list(space.inbox.iterdir())) == 3
 
 
-@pytest.mark.parametrize("name", ["../x", "/x", "a\\b", "", " ", ".x", "~$x", "nul", "a\0", "a\n", "\ud800", "x" * 300])
+@pytest.mark.parametrize(
+    "name", ["../x", "/x", "a\\b", "", " ", ".x", "~$x", "nul", "a\0", "a\n", "\ud800", "x" * 300]
+)
 def test_a_name_that_would_stray_or_never_be_read_is_refused(name, file, tmp_path):
     with pytest.raises(UsageError, match="cannot name a file"):
         deliver(Workspace(tmp_path), file, name)
