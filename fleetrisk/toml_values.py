@@ -3,11 +3,22 @@
 from typing import Any
 
 import tomlkit
+from tomlkit.items import Item
 
 
 def toml_value(value: Any) -> str:
     """On one line, to stand after `key =`."""
-    # Within an array, tomlkit writes every table inline.
-    array = tomlkit.array()
-    array.append(value)
-    return array.as_string()[1:-1]
+    return _inline(value).as_string()
+
+
+def _inline(value: Any) -> Item:
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update({key: _inline(each) for key, each in value.items()})
+        return table
+    if isinstance(value, list):
+        array = tomlkit.array()
+        array.extend(map(_inline, value))
+        return array
+    item: Item = tomlkit.item(value)
+    return item
