@@ -1,6 +1,5 @@
-"""The one flow: read, validate, store, refit, assess, flag, publish. Running it again changes nothing."""
+"""The main flow: read, validate, store, refit, assess, flag, publish. Running it again changes nothing."""
 
-import logging
 from datetime import date
 from pathlib import Path
 from typing import Literal
@@ -8,29 +7,27 @@ from typing import Literal
 from prefect import flow
 
 from flows.scale_out import assessor
-from flows.steps import step
-from flows.summary import show_summary
+from flows.steps.assess import (
+    assess_cases,
+    check_feeds,
+    gather_evidence,
+    rank_uncovered_issues,
+    show_cases_in_error,
+    store_results,
+)
+from flows.steps.declaring import Handle
+from flows.steps.ingest import load_files, update_ages
+from flows.steps.publish import ending, publish_warehouse, send_events, send_notices, summarise, write_report
 from schemas.errors import UsageError
-from tasks.ages.upkeep import update_ages
-from tasks.assess.case_schema import parse_case
-from tasks.discover.ranking import rank_uncovered
-from tasks.evidence.jobs import gather_jobs
-from tasks.ingest.inbox import shown_name
-from tasks.ingest.intake import take_in
-from tasks.ingest.settled_files import settled_files
 from tasks.publish.notices.failures import notify_on_failure
-from tasks.publish.publishing import writing
-from tasks.results.notices.out_of_reach import tell_of_files_out_of_reach
-from tasks.results.notices.staleness import tell_of_stale_data
-from tasks.results.recording import record_results
-from tasks.results.unchanged import changed_jobs
+from tasks.publish.publishing import mark_finished, publish_on_failure, writing
+from tasks.publish.summary import outcome
 from tasks.wording import some_of
-from tasks.workspace.case_files import read_cases, require_cases
+from tasks.workspace.case_files import require_cases
 from tasks.workspace.lock import writer_lock
 from tasks.workspace.paths import Workspace
-from tasks.workspace.run import Run, RunSummary, date_to_assess, running
-
-log = logging.getLogger("fleetrisk")
+from tasks.workspace.run import RunSummary, date_to_assess, running
+from warehouse.runs import case_errors_of_run
 
 
 @flow(name="fleetrisk", flow_run_name="{cause} run", persist_result=False)
@@ -44,35 +41,39 @@ def assess_workspace(
     """Takes in the inbox and `files`, then assesses `cases` (by default all) as of a date (by default today)."""
     space = Workspace.at(workspace)
     with notify_on_failure(space), writer_lock(space):
-        # Settings and the date are read in the turn, since the wait for it may be long.
+        # Settings and the date are read under the lock, since the wait for it may be long.
         settings = space.settings()
         day = date_to_assess(as_of, settings)
         require_cases(space, cases or ())
-        if missing := [file for file in files or () if not Path(file).is_file()]:
-            raise UsageError(f"There is no file {some_of(missing)}. Give each file's full path.")
+        given = _existing(files or [])
+
         with (
-            writing(space, step) as connection,
-            running(space, settings, connection, day, cause, cases or ()) as run,
+            publish_on_failure(space),
+            writing(space) as connection,
+            running(space, settings, connection, day, cause, cases or ()) as started,
         ):
-            summary = _assess(run, [Path(file) for file in files or ()])
-    step("Summarise", show_summary, space, summary, cause)
-    return summary
+            run = Handle(started)
+            loads, held_files = load_files(run, given)
+            ages = update_ages(run, wait_for=loads)
+            jobs = gather_evidence(run, wait_for=[ages])
+            with assessor(settings) as assess:
+                results = assess_cases(run, jobs, assess)
+            ranked = rank_uncovered_issues(run, jobs)
+            stored = store_results(run, jobs, results)
+            show_cases_in_error(case_errors_of_run(connection, started.run_id), after=stored)
+            checked = check_feeds(run, jobs, held_files, wait_for=[stored])
+
+        published = publish_warehouse(space, wait_for=[ranked, stored, checked])
+        send_notices(space, published)
+        send_events(space, published)
+        write_report(space, published)
+        mark_finished(space, published.value)
+    summary = stored.value
+    summarise(space, summary, cause, published)
+    return ending(summary, summary.is_whole, outcome(summary))
 
 
-def _assess(run: Run, files: list[Path]) -> RunSummary:
-    settled, held = settled_files(run.workspace, by_hand=run.cause == "manual")
-    for path in held:
-        log.warning("%s is still being written, and is left for a later run.", shown_name(path))
-    for path in settled:
-        step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=True)
-    for path in files:
-        step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=False)
-    step("Update ages", update_ages, run.connection)
-    jobs = step("Gather evidence", gather_jobs, run, read_cases(run.workspace, run.only_cases, parse_case))
-    with assessor(run.settings) as assess:
-        results = step("Refit and assess", assess, changed_jobs(run, jobs))
-    step("Rank the issues that no case covers", rank_uncovered, run, jobs)
-    summary = step("Store results and move flags", record_results, run, jobs, results)
-    step("Look for stale data", tell_of_stale_data, run, jobs)
-    step("Look for files out of reach", tell_of_files_out_of_reach, run, held)
-    return summary
+def _existing(files: list[str]) -> list[Path]:
+    if missing := [file for file in files if not Path(file).is_file()]:
+        raise UsageError(f"There is no file {some_of(missing)}. Give each file's full path.")
+    return [Path(file) for file in files]

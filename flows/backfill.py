@@ -6,17 +6,17 @@ from datetime import date
 from prefect import flow
 
 from flows.scale_out import assessor
-from flows.steps import step
+from flows.steps.assess import assess_dates, show_cases_in_error, store_date
+from flows.steps.declaring import Handle
+from flows.steps.ingest import load_files, update_ages
+from flows.steps.publish import ending, publish_warehouse, send_events, send_notices, write_report
 from schemas.errors import UsageError
-from tasks.ages.upkeep import update_ages
 from tasks.assess.case_schema import parse_case
-from tasks.ingest.inbox import shown_name
-from tasks.ingest.intake import take_in
-from tasks.ingest.settled_files import settled_files
-from tasks.publish.publishing import writing
+from tasks.publish.publishing import mark_finished, publish_on_failure, writing
 from tasks.revisit.backfill import Backfill
 from tasks.revisit.backfill_dates import Every, backfill_dates
 from tasks.workspace.case_files import read_cases, require_cases
+from tasks.workspace.lock import writer_lock
 from tasks.workspace.paths import Workspace
 from tasks.workspace.progress import Progress
 from tasks.workspace.run import RunSummary, running
@@ -39,24 +39,31 @@ def backfill(
     require_cases(space, only)
     if not (sources := read_cases(space, only, parse_case)):
         raise UsageError("There are no case files in cases/, so there is nothing to backfill. Put one there.")
-    with writing(space, step) as connection, assessor(settings) as assess:
-        work, progress = Backfill(connection, sources, assess), Progress()
-        # A load belongs to a run, so the first date goes alone.
-        with running(space, settings, connection, dates[0], "backfill", only) as run:
-            settled, held = settled_files(space, by_hand=True)
-            for path in held:
-                log.warning("%s is still being written, and is left for a later run.", shown_name(path))
-            for path in settled:
-                step(f"Take in {shown_name(path)}", take_in, run, path, from_inbox=True)
-            step("Update ages", update_ages, connection)
-            log.info("Assessing each %s from %s to %s", every, dates[0], dates[-1])
-            (assessed,) = step(f"Assess {dates[0]}", work.assess_dates, dates[:1])
-            summaries = [step(f"Store {dates[0]}", work.record, run, assessed)]
-        for batch in work.batches(dates[1:]):
-            by_date = step(f"Assess {batch[0]} to {batch[-1]}", work.assess_dates, batch)
-            for day, assessed in zip(batch, by_date, strict=True):
-                with running(space, settings, connection, day, "backfill", only) as run:
-                    summaries.append(step(f"Store {day}", work.record, run, assessed))
-                progress.tell(f"Done {len(summaries):,} of {len(dates):,} dates, up to {day}")
-        work.tell_of_failures()
-    return summaries
+
+    with writer_lock(space):
+        with publish_on_failure(space), writing(space) as connection, assessor(settings) as assess:
+            work, progress = Handle(Backfill(connection, sources, assess)), Progress()
+            # A load belongs to a run, so the first date goes alone.
+            with running(space, settings, connection, dates[0], "backfill", only) as first:
+                run = Handle(first)
+                loads, _ = load_files(run)
+                ages = update_ages(run, wait_for=loads)
+                log.info("Assessing each %s from %s to %s", every, dates[0], dates[-1])
+                stored = [store_date(run, work, assess_dates(work, dates[:1], wait_for=[ages]))]
+            for batch in work.value.batches(dates[1:]):
+                assessed = assess_dates(work, batch, wait_for=[ages])
+                for day in batch:
+                    with running(space, settings, connection, day, "backfill", only) as later:
+                        # Each date is explained against the one before.
+                        stored.append(store_date(Handle(later), work, assessed, wait_for=stored[-1:]))
+                    progress.tell(f"Done {len(stored):,} of {len(dates):,} dates, up to {day}")
+            show_cases_in_error(work.value.tell_of_failures(), after=stored[-1])
+
+        published = publish_warehouse(space, wait_for=stored[-1:])
+        send_notices(space, published)
+        send_events(space, published)
+        write_report(space, published)
+        mark_finished(space, published.value)
+    summaries = [each.value for each in stored]
+    partial = sum(not summary.is_whole for summary in summaries)
+    return ending(summaries, not partial, f"{partial:,} of {len(dates):,} dates are partial")

@@ -29,6 +29,10 @@ _POLL_SECONDS = 0.1
 _REMEDY = "The records are stored: mend this, or remove `dask` from fleetrisk.toml, and run again."
 
 
+class ClusterLostError(InputError):
+    """The scheduler does not answer, as while it restarts. The work can be asked for again."""
+
+
 @contextmanager
 def assessor(settings: Settings) -> Iterator[Assess]:
     """Gives the function that assesses jobs. A cluster is reached only once there is work for it."""
@@ -36,11 +40,21 @@ def assessor(settings: Settings) -> Iterator[Assess]:
         yield assess_jobs
         return
     with ExitStack() as stack:
-        yield partial(_assess_on_dask, cache(partial(_connect, stack, settings.dask)))
+        connect = cache(partial(_connect, stack, settings.dask))
+
+        def assess(jobs: Sequence[CaseJob]) -> list[CaseResult]:
+            try:
+                return _assess_on_dask(connect, jobs)
+            except ClusterLostError:
+                connect.cache_clear()
+                raise
+
+        yield assess
 
 
 def _connect(stack: ExitStack, setting: int | str) -> Any:
     try:
+        # Slow to import, and an extra.
         from prefect_dask import DaskTaskRunner
     except ImportError as error:
         raise InputError(
@@ -61,7 +75,7 @@ def _connect(stack: ExitStack, setting: int | str) -> Any:
     try:
         return stack.enter_context(runner).client
     except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(
+        raise ClusterLostError(
             f"fleetrisk.toml, dask: no scheduler answers at {setting} ({error}). {_REMEDY}"
         ) from error
 
@@ -82,9 +96,9 @@ def _assess_on_dask(connect: Callable[[], Any], jobs: Sequence[CaseJob]) -> list
     try:
         results = client.gather(futures)
     except Exception as error:
-        raise InputError(
-            f"fleetrisk.toml, dask: the workers could not finish ({error!r}). {_REMEDY}"
-        ) from error
+        # Dask cancels the batches of a scheduler that is gone.
+        kind = ClusterLostError if any(future.cancelled() for future in futures) else InputError
+        raise kind(f"fleetrisk.toml, dask: the workers could not finish ({error!r}). {_REMEDY}") from error
     return [results[n % batches][n // batches] for n in range(len(jobs))]
 
 
@@ -95,7 +109,7 @@ def _wait_for_workers(client: Any) -> int:
             if workers := len(client.nthreads()):
                 return workers
         except Exception as error:
-            raise InputError(
+            raise ClusterLostError(
                 f"fleetrisk.toml, dask: the scheduler was lost ({error!r}). {_REMEDY}"
             ) from error
         sleep(_POLL_SECONDS)

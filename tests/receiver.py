@@ -16,6 +16,7 @@ def free_port():
 class Receiver:
     def __init__(self):
         self.notices, self.status, self._port, self._server = [], 200, free_port(), None
+        self.first_statuses = []
         self.url = f"json://user:{SECRET}@127.0.0.1:{self._port}/{SECRET}"
 
     def __enter__(self):
@@ -31,9 +32,10 @@ class Receiver:
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 notice = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                if receiver.status == 200:
+                status = receiver.first_statuses.pop(0) if receiver.first_statuses else receiver.status
+                if status == 200:
                     receiver.notices.append(notice)
-                self.send_response(receiver.status)
+                self.send_response(status)
                 self.end_headers()
 
             def log_message(self, *_):

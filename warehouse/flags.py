@@ -7,7 +7,7 @@ from datetime import date
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.sql import Row, as_table, insert, next_id, now, rows
+from warehouse.sql import Row, as_table, insert, next_id, now, rows, scalar
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,13 @@ def open_flags(connection: DuckDBPyConnection) -> defaultdict[str, list[Flag]]:
     for row in rows(connection, f"SELECT {names} FROM store.flags WHERE closed_on IS NULL ORDER BY flag_id"):
         by_case[row["case_id"]].append(Flag(**row))
     return by_case
+
+
+def cleared_on(connection: DuckDBPyConnection, flag_id: int) -> date | None:
+    # As text, since a number that a user typed may be too large for the column.
+    query = "SELECT closed_on FROM store.flags WHERE flag_id::VARCHAR = ?"
+    day: date | None = scalar(connection, query, str(flag_id))
+    return day
 
 
 def update_flags(connection: DuckDBPyConnection, flags: Sequence[Flag]) -> None:

@@ -1,11 +1,11 @@
 """The log of files."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 
 from duckdb import DuckDBPyConnection
 
 from warehouse.records import KINDS
-from warehouse.sql import insert, now, scalar
+from warehouse.sql import insert, now, rows, scalar
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,18 @@ class Load:
     rows_replacing: int = 0
     messages: list[str] = field(default_factory=list)
     archived_as: str | None = None
+
+    @property
+    def is_refused(self) -> bool:
+        return self.status == "rejected"
+
+
+@dataclass(frozen=True)
+class Quarantined:
+    """The rows of a load whose absence may lower a risk."""
+
+    reports: int
+    inspections: int
 
 
 def record_load(connection: DuckDBPyConnection, load: Load) -> None:
@@ -48,3 +60,42 @@ def was_changed_since(connection: DuckDBPyConnection, load_id: int) -> bool:
     )
     replaced = "FROM store.loads WHERE load_id > $1 AND status = 'loaded' AND rows_replacing > 0"
     return bool(scalar(connection, f"SELECT EXISTS ({replaced}) AND ({has_old})", load_id))
+
+
+def read_load(connection: DuckDBPyConnection, load_id: int) -> Load:
+    (load,) = _loads(connection, "load_id = ?", load_id)
+    return load
+
+
+def refused_in_run(connection: DuckDBPyConnection, run_id: int) -> list[Load]:
+    return _loads(connection, "run_id = ? AND status = 'rejected'", run_id)
+
+
+def refused_and_never_loaded(connection: DuckDBPyConnection) -> list[Load]:
+    loaded = "SELECT sha256 FROM store.loads WHERE status = 'loaded'"
+    return _loads(connection, f"status = 'rejected' AND NOT coalesce(sha256 IN ({loaded}), false)")
+
+
+def loads_since_last_results(connection: DuckDBPyConnection) -> list[Load]:
+    """This run's files, and those of runs that stopped short before it."""
+    return _loads(
+        connection,
+        """run_id > (
+            SELECT coalesce(max(run_id), 0) FROM store.runs
+            WHERE status IN ('succeeded', 'partial') AND cause <> 'backfill'
+        )""",
+    )
+
+
+def quarantined_of(connection: DuckDBPyConnection, load_id: int) -> Quarantined:
+    query = """
+        SELECT count(DISTINCT line) FILTER (kind = 'defects'), count(DISTINCT line) FILTER (kind = 'inspections')
+        FROM store.problems WHERE load_id = ?"""
+    (counts,) = connection.execute(query, [load_id]).fetchall()
+    return Quarantined(*counts)
+
+
+def _loads(connection: DuckDBPyConnection, condition: str, *parameters: object) -> list[Load]:
+    names = ", ".join(each.name for each in fields(Load))
+    query = f"SELECT {names} FROM store.loads WHERE {condition} ORDER BY load_id"
+    return [Load(**row) for row in rows(connection, query, *parameters)]

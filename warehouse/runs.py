@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.sql import Row, next_id, now, rows
+from warehouse.sql import column, next_id, now, scalar
 
 STOPPED = "It was stopped before it finished."
 
@@ -34,9 +34,13 @@ def finish_run(
     )
 
 
-def fail_unfinished_runs(connection: DuckDBPyConnection) -> list[Row]:
-    """For the holder of the writer's lock: a run that is still `running` was killed."""
-    killed = rows(connection, "SELECT run_id, cause FROM store.runs WHERE status = 'running'")
+def is_running(connection: DuckDBPyConnection, run_id: int) -> bool:
+    return bool(scalar(connection, "SELECT status = 'running' FROM store.runs WHERE run_id = ?", run_id))
+
+
+def fail_unfinished_runs(connection: DuckDBPyConnection) -> list[str]:
+    """For the holder of the writer's lock: a run that is still `running` was killed. Returns their causes."""
+    killed = column(connection, "SELECT cause FROM store.runs WHERE status = 'running'")
     connection.execute(
         "UPDATE store.runs SET status = 'failed', error = ? WHERE status = 'running'", [STOPPED]
     )
@@ -57,3 +61,19 @@ def whole_runs(connection: DuckDBPyConnection) -> Iterator[tuple[datetime, date]
         "WHERE all_cases AND cause <> 'backfill' AND status IN ('succeeded', 'partial') ORDER BY run_id DESC"
     ).fetchall()
     return ((started.replace(tzinfo=UTC), as_of) for started, as_of in found)
+
+
+def latest_runs(connection: DuckDBPyConnection) -> dict[str, tuple[int, date]]:
+    """The run that gave each case its latest results, and the date that it assessed."""
+    found = connection.execute("SELECT case_id, run_id, as_of FROM store.latest").fetchall()
+    return {case_id: (run_id, as_of) for case_id, run_id, as_of in found}
+
+
+def case_errors_of_run(connection: DuckDBPyConnection, run_id: int) -> dict[str, str]:
+    query = "SELECT case_id, error FROM store.assessments WHERE run_id = ? AND error IS NOT NULL ORDER BY 1"
+    return dict(connection.execute(query, [run_id]).fetchall())
+
+
+def latest_case_errors(connection: DuckDBPyConnection) -> dict[str, str]:
+    query = "SELECT case_id, error FROM case_status WHERE error IS NOT NULL ORDER BY case_id"
+    return dict(connection.execute(query).fetchall())

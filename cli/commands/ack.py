@@ -12,6 +12,7 @@ def ack(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Acknowledge an open flag. It stays open, but passes --fail-on-flag until it escalates."""
+    # Imported late: DuckDB, NumPy and Prefect are slow to load, and `--help` needs none of them.
     from dataclasses import asdict
 
     from tasks.revisit.acknowledge import acknowledge

@@ -27,6 +27,7 @@ def backfill(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Assess past dates, on today's records and case files. Moves no flag."""
+    # Imported late: DuckDB, NumPy and Prefect are slow to load, and `--help` needs none of them.
     from cli.running import prefect_for
     from tasks.publish.outdated import outdated_warnings
     from tasks.revisit.backfill_dates import backfill_dates

@@ -12,6 +12,7 @@ def demo(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Make a workspace with the published examples and a made-up year before them, run it and show the flags."""
+    # Imported late: DuckDB, NumPy and Prefect are slow to load, and `--help` needs none of them.
     from cli.case_status import show_status
     from cli.running import prefect_for
     from tasks.demo.illustrative_year import month_ends_before

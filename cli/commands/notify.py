@@ -12,6 +12,7 @@ def notify(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Try the receivers of notices."""
+    # Imported late: DuckDB, NumPy and Prefect are slow to load, and `--help` needs none of them.
     from tasks.publish.notices.receivers import VARIABLE, receivers_of
     from tasks.results.notices.composing import signed
     from tasks.workspace.paths import Workspace
@@ -34,7 +35,7 @@ def notify(
     failures = [receiver.send(trial) for receiver in receivers]
     for receiver, failure in zip(receivers, failures, strict=True):
         if failure:
-            tell(f"error: {failure}", "red")
+            tell(f"error: {failure.reason}", "red")
         else:
             say(f"{receiver.name} took the trial notice.")
     if any(failures):

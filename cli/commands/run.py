@@ -22,6 +22,7 @@ def run(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Take in new records, refit, assess every case and move its flags."""
+    # Imported late: DuckDB, NumPy and Prefect are slow to load, and `--help` needs none of them.
     from cli.case_status import show_status
     from cli.running import prefect_for
     from tasks.publish.notices.failures import notify_on_failure
@@ -40,8 +41,8 @@ def run(
         summary = assess_workspace(
             str(space.root), [str(file.resolve()) for file in files or ()], as_of, case
         )
-    standing = show_status(space, output_format, case or ())
+    status = show_status(space, output_format, case or ())
     if not summary.is_whole:
         raise typer.Exit(1)
-    if fail_on_flag and standing.has_unacknowledged_flag:
+    if fail_on_flag and status.has_unacknowledged_flag:
         raise typer.Exit(3)

@@ -13,6 +13,7 @@ def serve(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Run every night and on each new file, with Prefect's UI on this machine, until stopped."""
+    # Imported late: DuckDB, NumPy and Prefect are slow to load, and `--help` needs none of them.
     from cli.logs import show_logs, show_times
     from flows.hosting.serve_startup import serve_workspace
     from tasks.workspace.paths import Workspace

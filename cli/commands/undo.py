@@ -12,13 +12,14 @@ def undo(
     output_format: FormatOption = Format.table,
 ) -> None:
     """Withdraw a file that was loaded by mistake. The versions that it replaced count again."""
+    # Imported late: DuckDB, NumPy and Prefect are slow to load, and `--help` needs none of them.
     from tasks.revisit.undo import undo_load
     from tasks.wording import counted
     from tasks.workspace.paths import Workspace
 
     space = Workspace.at(workspace)
     undone = undo_load(space, load_id)
-    file, kept = undone.load["file"], undone.load["archived_as"]
+    file, kept = undone.load.file, undone.load.archived_as
     if output_format is Format.table:
         say(
             f"Undid load {load_id} ({file}): {counted(undone.withdrawn, 'record')} withdrawn, and "

@@ -68,7 +68,7 @@ class Deployments:
         )
         self._ids[cause] = deployment.apply()
 
-    def announce(self, files: Sequence[str]) -> None:
+    def post_files_changed(self, files: Sequence[str]) -> None:
         # Posted, since Prefect's `emit_event` loses an event without a word.
         event = Event(event=EVENT, resource=self.resource, payload={"files": files[:_MOST_FILES_NAMED]})
         self._client.request("POST", "/events", json=[event.model_dump(mode="json")])

@@ -7,12 +7,14 @@ from tasks.workspace.paths import Workspace
 
 LOOPBACK = "127.0.0.1"
 
+_EVENTS_WAIT = "FLEETRISK_EVENTS_WAIT_FOR_SERVE"
+
 
 def prefect_home(workspace: Workspace) -> Path:
     return workspace.state / "prefect"
 
 
-def users_server() -> str | None:
+def external_api_url() -> str | None:
     """The API of a server of the user's own. Ask before `use_server`."""
     return os.environ.get("PREFECT_API_URL") or None
 
@@ -25,6 +27,14 @@ def prepare_prefect(workspace: Workspace) -> None:
     # The command prints its own progress and errors.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW", "ignore")
+
+
+def keep_events_for_serve() -> None:
+    os.environ[_EVENTS_WAIT] = "1"
+
+
+def events_wait_for_serve() -> bool:
+    return _EVENTS_WAIT in os.environ
 
 
 def use_server(port: int) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from flows.hosting.environment import prepare_prefect, use_server, users_server
-from flows.hosting.prefect_server import Server, served_port
+from flows.hosting.environment import external_api_url, keep_events_for_serve, prepare_prefect, use_server
+from flows.hosting.prefect_server import PrefectServer, served_port, was_ever_served
 from tasks.publish.notices.failures import notify_on_failure
 from tasks.workspace.lock import writer_lock
 from tasks.workspace.paths import Workspace
@@ -17,13 +17,16 @@ def prefect_ready(workspace: Workspace) -> Iterator[None]:
     with notify_on_failure(workspace), writer_lock(workspace), ExitStack() as stack:
         prepare_prefect(workspace)
         server = None
-        if not users_server():
+        if not external_api_url():
             if not (port := served_port(workspace)):
-                server = Server(workspace, 0, is_lasting=False)
+                server = PrefectServer(workspace, 0, is_lasting=False)
                 stack.callback(server.stop)
                 port = server.port
+                # This server runs no automations, so those that were set up under `serve` would miss the events.
+                if was_ever_served(workspace):
+                    keep_events_for_serve()
             use_server(port)
-        # These imports take seconds, and the server starts meanwhile.
+        # Importing Prefect takes seconds, and the server starts meanwhile.
         import flows.assess_workspace  # noqa: F401
         from flows.hosting.prefect_api import api_errors_explained, flush_history, require_server
 

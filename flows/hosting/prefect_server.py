@@ -29,7 +29,7 @@ _DAMAGE = (
 )
 
 
-class Server:
+class PrefectServer:
     def __init__(self, workspace: Workspace, port: int, *, is_lasting: bool) -> None:
         self._home, self.port, self._is_lasting = prefect_home(workspace), port, is_lasting
         self._log = self._home / "server.log"
@@ -75,7 +75,7 @@ class Server:
     def _comes_up(self) -> bool:
         give_up = monotonic() + _START_SECONDS
         while self._child.is_alive and monotonic() < give_up:
-            if answers(self.port):
+            if is_healthy(self.port):
                 return True
             sleep(0.1)
         self.stop()
@@ -92,7 +92,7 @@ class Server:
         self._child.stop(_STOP_SECONDS)
 
 
-def answers(port: int) -> bool:
+def is_healthy(port: int) -> bool:
     connection = HTTPConnection(LOOPBACK, port, timeout=5)
     try:
         connection.request("GET", "/api/health")
@@ -104,10 +104,10 @@ def answers(port: int) -> bool:
 
 
 @contextmanager
-def sole_service(workspace: Workspace) -> Iterator[None]:
+def serve_lock(workspace: Workspace) -> Iterator[None]:
     lock = FileLock(workspace.state / "serve.lock")
     try:
-        # A run that looks for the service holds the lock for an instant.
+        # A run that looks for `serve` holds the lock for an instant.
         lock.acquire(timeout=1)
     except Timeout:
         port = served_port(workspace)
@@ -122,7 +122,7 @@ def sole_service(workspace: Workspace) -> Iterator[None]:
         lock.release()
 
 
-def announce(workspace: Workspace, server: Server) -> None:
+def record_port(workspace: Workspace, server: PrefectServer) -> None:
     _port_file(workspace).write_text(str(server.port))
 
 
@@ -135,6 +135,10 @@ def served_port(workspace: Workspace) -> int | None:
         with suppress(OSError, ValueError):
             return int(_port_file(workspace).read_text())
     return None
+
+
+def was_ever_served(workspace: Workspace) -> bool:
+    return _port_file(workspace).exists()
 
 
 def _port_file(workspace: Workspace) -> Path:

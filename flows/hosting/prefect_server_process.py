@@ -73,6 +73,7 @@ def _configure(address: str, is_lasting: bool) -> None:
 
 
 def _server() -> Any:
+    # Slow to import, and Prefect reads its settings as it loads.
     import uvicorn
     from prefect.server.api.server import create_app
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from threading import Event
 from time import monotonic
 from typing import Any
@@ -10,22 +11,23 @@ from typing import Any
 import httpx
 from prefect.exceptions import ObjectNotFound
 
+from flows.events import post_events
 from flows.hosting.backoff import Backoff
 from flows.hosting.catching_up import has_unsent_notices, run_owed
 from flows.hosting.deployments import Deployments
 from flows.hosting.prefect_api import unreachable
-from flows.hosting.prefect_server import Server
+from flows.hosting.prefect_server import PrefectServer
 from flows.hosting.watching import Watcher
 from flows.hosting.worker import Worker
 from schemas.errors import InputError
 from schemas.settings import Settings
+from tasks.publish.finishing import publish_everything
 from tasks.publish.notices.failures import tell_of_failure
-from tasks.publish.publishing import send_notices, writing
+from tasks.publish.publishing import send_notices_or_warn
 from tasks.wording import some_of
+from tasks.workspace.failure import KILLED, Failure
 from tasks.workspace.lock import is_being_written, was_left_unfinished
 from tasks.workspace.paths import Workspace
-from tasks.workspace.run import reason_of
-from warehouse.runs import STOPPED
 
 log = logging.getLogger("fleetrisk")
 
@@ -38,13 +40,13 @@ _EXPECTANT_SECONDS = 5.0
 _STOPPING_SECONDS = 10.0
 
 
-class Service:
+class ServeLoop:
     def __init__(
         self,
         workspace: Workspace,
         settings: Settings,
         deployments: Deployments,
-        server: Server | None,
+        server: PrefectServer | None,
         worker: Worker,
     ) -> None:
         self._workspace, self._settings, self._deployments = workspace, settings, deployments
@@ -59,6 +61,7 @@ class Service:
     def run_until(self, stop: Event) -> None:
         try:
             self._guarded(self._start)
+            self._guarded(self._post_events)
             while not stop.wait(_TICK_SECONDS):
                 self._guarded(self._watch)
                 has_ended = self._flow_run and self._worker.is_idle
@@ -76,21 +79,28 @@ class Service:
             self._guarded(self._stop)
 
     def _guarded(self, duty: Callable[[], None]) -> None:
-        """No fault ends the service. One that lasts is told to people."""
+        """No fault ends `serve`. One that lasts is told to people."""
         try:
             duty()
         except Exception as error:
-            reason = unreachable(error) if isinstance(error, httpx.HTTPError) else reason_of(error)
+            failure = Failure.of(error)
+            if isinstance(error, httpx.HTTPError):
+                failure = replace(failure, reason=unreachable(error))
             if duty.__name__ not in self._faults:
-                log.error("%s", reason)
+                log.error("%s", failure.reason)
             if self._faults.setdefault(duty.__name__, Backoff(60, 3600)).is_due(True):
-                tell_of_failure(self._workspace, reason)
+                tell_of_failure(self._workspace, failure)
         else:
             self._faults.pop(duty.__name__, None)
 
     def _start(self) -> None:
         if cause := run_owed(self._workspace, self._settings):
             self._catch_up(cause)
+
+    def _post_events(self) -> None:
+        """Those of runs that were killed, or that were made while `serve` was down."""
+        if self._workspace.database.exists() and not is_being_written(self._workspace):
+            post_events(self._workspace)
 
     def _catch_up(self, cause: str) -> None:
         log.info(
@@ -104,7 +114,7 @@ class Service:
         # What comes during a run is folded into one run after it.
         if not self._news or self._flow_run:
             return
-        self._deployments.announce(self._news)
+        self._deployments.post_files_changed(self._news)
         log.info("New or changed: %s", some_of(self._news))
         self._news, self._expectant_until = [], monotonic() + _EXPECTANT_SECONDS
 
@@ -129,12 +139,12 @@ class Service:
 
     def _conclude(self) -> None:
         flow_run, self._flow_run = self._flow_run, None
-        error = self._worker.error if self._worker.is_alive else STOPPED
-        if error:
-            log.error("The run failed. %s", error)
+        failure = self._worker.failure if self._worker.is_alive else KILLED
+        if failure:
+            log.error("The run failed. %s", failure.reason)
             if not is_being_written(self._workspace):
                 # The flow has told of it already, unless it was killed or never began.
-                tell_of_failure(self._workspace, error)
+                tell_of_failure(self._workspace, failure)
             self._deployments.close_unfinished_runs(flow_run.id)
         # A fresh process each night gives back the memory of the day's largest file.
         if flow_run.parameters.get("cause") == "nightly" and flow_run.auto_scheduled:
@@ -149,10 +159,11 @@ class Service:
         if not self._untidy.is_due(is_unfinished or has_unsent_notices(self._workspace)):
             return
         if is_unfinished:
-            with writing(self._workspace):
-                log.info("Publishing what an earlier run left.")
+            log.info("Publishing what an earlier run left.")
+            publish_everything(self._workspace)
+            self._post_events()
         else:
-            send_notices(self._workspace)
+            send_notices_or_warn(self._workspace)
 
     def _audit(self) -> None:
         """A lost event, a failed run or a night slept through delays a run, and never loses it."""
@@ -185,5 +196,5 @@ class Service:
     def _conclude_cut_short(self) -> None:
         log.warning("The run at work was stopped. The next start makes it again.")
         if not is_being_written(self._workspace):
-            tell_of_failure(self._workspace, STOPPED)
+            tell_of_failure(self._workspace, KILLED)
         self._deployments.close_unfinished_runs(self._flow_run.id)

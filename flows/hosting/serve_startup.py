@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from threading import Event
 
-from flows.hosting.environment import LOOPBACK, prepare_prefect, use_server, users_server
-from flows.hosting.prefect_server import Server, announce, sole_service
+from flows.hosting.environment import LOOPBACK, external_api_url, prepare_prefect, use_server
+from flows.hosting.prefect_server import PrefectServer, record_port, serve_lock
 from flows.hosting.worker import Worker
 from schemas.errors import InputError
 from tasks.publish.notices.delivery import receivers_out_of_sight, remember_variable
@@ -47,10 +47,10 @@ def _started(
     # A link to a share that is gone is for the runs to tell of.
     with suppress(FileExistsError):
         workspace.inbox.mkdir()
-    with sole_service(workspace), ExitStack() as stack:
+    with serve_lock(workspace), ExitStack() as stack:
         # A run by hand may have a server of its own on Prefect's database.
         with writer_lock(workspace):
-            server = None if users_server() else Server(workspace, port, is_lasting=True)
+            server = None if external_api_url() else PrefectServer(workspace, port, is_lasting=True)
             if server:
                 stack.callback(server.stop)
                 use_server(server.port)
@@ -58,23 +58,24 @@ def _started(
             worker = Worker(workspace)
             stack.callback(worker.stop)
 
+            # Importing Prefect takes seconds, and the server starts meanwhile.
             from prefect import get_client
 
             from flows.hosting.deployments import Deployments
             from flows.hosting.prefect_api import api_errors_explained
-            from flows.hosting.serve_loop import Service
+            from flows.hosting.serve_loop import ServeLoop
 
             after_import()
             if server:
                 server.wait_until_ready()
-                announce(workspace, server)
+                record_port(workspace, server)
             with api_errors_explained():
                 client = stack.enter_context(get_client(sync_client=True))
                 client.hello()
                 deployments = Deployments(client, workspace, is_shared=not server)
                 deployments.apply(settings)
                 deployments.close_unfinished_runs()
-        service = Service(workspace, settings, deployments, server, worker)
+        loop = ServeLoop(workspace, settings, deployments, server, worker)
         where = (
             f"Prefect's UI is at http://{LOOPBACK}:{server.port}"
             if server
@@ -82,7 +83,7 @@ def _started(
         )
         log.info("Serving %s. %s", workspace.root, where)
         log.info("The next scheduled run is at %s. Ctrl-C stops.", f"{due:%Y-%m-%d %H:%M %Z}")
-        yield service.run_until
+        yield loop.run_until
 
 
 def _check_receivers(workspace: Workspace) -> None:

@@ -1,4 +1,7 @@
-"""The service's hold on its worker. Prefect's own runner would start Python anew, seconds each time."""
+"""The process that makes the runs of `serve`, as its parent sees it.
+
+Prefect's own runner would start Python anew, seconds each time.
+"""
 
 import logging
 import os
@@ -7,6 +10,7 @@ from uuid import UUID
 
 from flows.hosting.child_process import Child
 from flows.hosting.environment import prefect_home
+from tasks.workspace.failure import Failure
 from tasks.workspace.paths import Workspace
 
 log = logging.getLogger("fleetrisk")
@@ -20,7 +24,7 @@ class Worker:
             "flows.hosting.worker_process", workspace.root, folder=prefect_home(workspace), env=os.environ
         )
         self._idle = Event()
-        self.error: str | None = None
+        self.failure: Failure | None = None
         """Why its last run failed."""
         Thread(target=self._listen, daemon=True).start()
 
@@ -29,7 +33,7 @@ class Worker:
             if "message" in said:
                 log.log(said["level"], "%s", said["message"])
             else:
-                self.error = said["error"]
+                self.failure = Failure(**said["failure"]) if said["failure"] else None
                 self._idle.set()
 
     @property

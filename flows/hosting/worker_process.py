@@ -5,14 +5,16 @@ import logging
 import os
 import sys
 from contextlib import suppress
+from dataclasses import asdict
 from importlib import import_module
 from queue import SimpleQueue
 from uuid import UUID
 
 from flows.hosting.child_process import Parent
+from tasks.workspace.failure import Failure
 
 # A run imports these only when it needs them, and each takes up to a second.
-_IMPORTED_LATE = ("tasks.ingest.readers.staging", "tasks.publish.report.pages", "apprise")
+_IMPORTED_LATE = ("tasks.ingest.readers.staging", "apprise")
 
 
 class _ToParent(logging.Handler):
@@ -38,21 +40,22 @@ def main(workspace: str) -> None:
     log.addHandler(_ToParent(parent))
     log.propagate = False
     gc.freeze()
-    parent.send({"error": None})
+    parent.send({"failure": None})
     while True:
-        parent.send({"error": _run(workspace, UUID(flow_run_ids.get()))})
+        failure = _run(workspace, UUID(flow_run_ids.get()))
+        parent.send({"failure": asdict(failure) if failure else None})
         gc.collect()
 
 
-def _run(workspace: str, flow_run_id: UUID) -> str | None:
+def _run(workspace: str, flow_run_id: UUID) -> Failure | None:
     """Returns why it failed, if it did."""
+    # Prefect is slow to import, and the process must watch its parent from the start.
     from prefect import get_client
     from prefect.exceptions import Abort
     from prefect.flow_engine import run_flow
 
     from flows.assess_workspace import assess_workspace
     from flows.hosting.prefect_api import api_errors_explained
-    from tasks.workspace.run import reason_of
 
     try:
         with api_errors_explained():
@@ -62,7 +65,7 @@ def _run(workspace: str, flow_run_id: UUID) -> str | None:
             flow_run.parameters["workspace"] = workspace
             run_flow(assess_workspace, flow_run)
     except (Exception, Abort) as error:
-        return reason_of(error)
+        return Failure.of(error)
     return None
 
 

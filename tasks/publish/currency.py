@@ -13,9 +13,10 @@ from tasks.wording import listed
 from tasks.workspace.lock import was_left_unfinished
 from tasks.workspace.paths import Workspace
 from tasks.workspace.schedule import last_start_of_its_day, next_run_due
-from warehouse.notices import pending_notices, troubles
+from warehouse.notices import pending_notices
 from warehouse.runs import whole_runs
 from warehouse.status import last_run
+from warehouse.troubles import trouble_details
 
 # Time for a scheduled run to finish.
 _GRACE = timedelta(hours=1)
@@ -33,7 +34,7 @@ def currency_warnings(workspace: Workspace, connection: DuckDBPyConnection) -> l
         "Still in the inbox", "file", waiting, "No risk counts them until a run takes them in."
     )
     if unsent := pending_notices(connection):
-        warnings.append(unsent_warning(len(unsent), unsent[-1]["error"]))
+        warnings.append(unsent_warning(len(unsent), unsent[-1].error))
     return warnings
 
 
@@ -45,7 +46,7 @@ def _about_failures(workspace: Workspace, connection: DuckDBPyConnection) -> lis
         ]
     if newest and newest["status"] == "failed":
         return [f"Run {newest['run_id']} failed, so these results may be out of date: {newest['error']}"]
-    failures = troubles(connection, "run")
+    failures = trouble_details(connection, "run")
     return [
         f"A run failed on {day}, so these results may be out of date: {why}" for day, why in failures.items()
     ]

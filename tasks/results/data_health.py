@@ -3,7 +3,9 @@
 from tasks.wording import counted, listed
 from tasks.workspace.case_files import case_ids
 from tasks.workspace.run import Run
-from warehouse.sql import column, scalar
+from warehouse.freshness import reports_dated_after
+from warehouse.loads import refused_and_never_loaded
+from warehouse.sql import scalar
 
 _WAITING = {"defects": "defect report", "inspections": "inspection", "actions": "action"}
 
@@ -13,15 +15,14 @@ def data_warnings(run: Run) -> list[str]:
 
 
 def _about_files(run: Run) -> list[str]:
-    refused = run.connection.execute("""
-        SELECT archived_as, run_id, file FROM store.loads WHERE status = 'rejected'
-            AND NOT coalesce(sha256 IN (SELECT sha256 FROM store.loads WHERE status = 'loaded'), false)
-        ORDER BY load_id
-    """).fetchall()
     waiting = [
-        kept or file
-        for kept, run_id, file in refused
-        if ((run.workspace.root / kept).exists() if kept else run_id == run.run_id)
+        load.archived_as or load.file
+        for load in refused_and_never_loaded(run.connection)
+        if (
+            (run.workspace.root / load.archived_as).exists()
+            if load.archived_as
+            else load.run_id == run.run_id
+        )
     ]
     return listed(
         "Refused",
@@ -45,11 +46,10 @@ def _about_records(run: Run) -> list[str]:
             else f"the utilisation of {counted(rows, 'unit')}"
         )
         warnings.append(f"Waiting: {what} ({reason}). See the view waiting.")
-    future = "SELECT report_id FROM store.defects WHERE is_current AND NOT withdrawn AND date > ? ORDER BY 1"
     return warnings + listed(
         "Dated in the future",
         "defect report",
-        column(connection, future, run.settings.today()),
+        reports_dated_after(connection, run.settings.today()),
         "None counts before its date: check the dates.",
     )
 

@@ -19,8 +19,9 @@ from tasks.workspace.case_files import CaseSource, case_file, case_ids
 from tasks.workspace.run import Run, RunSummary
 from warehouse import results as store
 from warehouse.flags import Flag, FlagEvent, open_flags, record_events, update_flags
+from warehouse.loads import refused_in_run
 from warehouse.runs import finish_run
-from warehouse.sql import column, next_id, transaction
+from warehouse.sql import next_id, transaction
 
 log = logging.getLogger("fleetrisk")
 
@@ -56,9 +57,9 @@ def record_results(
             record_events(connection, run.run_id, run.as_of, events)
             queue_notices(run, latest, events)
 
-        refused = "SELECT file FROM store.loads WHERE run_id = ? AND status = 'rejected' ORDER BY load_id"
+        refused = [load.file for load in refused_in_run(connection, run.run_id)]
         levels = unchanged | {result.source.case_id: result.level for result in results}
-        summary = RunSummary(run.run_id, run.as_of, levels, column(connection, refused, run.run_id))
+        summary = RunSummary(run.run_id, run.as_of, levels, refused)
         finish_run(connection, run.run_id, "succeeded" if summary.is_whole else "partial", data_warnings(run))
     for result in results:
         # A backfill tells of a failing case once, for all its dates.

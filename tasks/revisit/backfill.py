@@ -72,11 +72,15 @@ class Backfill:
                 self._earlier[job.source.case_id] = run.run_id, job
         return summary
 
-    def tell_of_failures(self) -> None:
+    def tell_of_failures(self) -> dict[str, str]:
+        """Once for each case, whatever the number of dates. Returns what it told."""
+        told = {}
         for case_id, failures in self._failures.items():
             (first, _), (last, error) = failures[0], failures[-1]
             dates = f"{counted(len(failures), 'date')}, from {first} to {last}" if first < last else last
-            log.error("%s could not be assessed for %s. %s", case_id, dates, error)
+            told[case_id] = f"{case_id} could not be assessed for {dates}. {error}"
+            log.error("%s", told[case_id])
+        return told
 
     def _jobs(self, day: date) -> list[CaseJob]:
         records = Records(self.connection, day)

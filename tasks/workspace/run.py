@@ -9,11 +9,11 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from fleetrisk import __version__
-from schemas.errors import InputError, UsageError
+from schemas.errors import UsageError
 from schemas.settings import Settings
+from tasks.workspace.failure import reason_of
 from tasks.workspace.paths import Workspace
-from warehouse.runs import STOPPED, finish_run, start_run
-from warehouse.sql import scalar
+from warehouse.runs import finish_run, is_running, start_run
 
 
 @dataclass(frozen=True)
@@ -67,16 +67,6 @@ def running(
     except BaseException as error:
         with suppress(duckdb.Error):
             # A run whose results are committed did not fail, whatever stops it afterwards.
-            if scalar(connection, "SELECT status FROM store.runs WHERE run_id = ?", run_id) == "running":
+            if is_running(connection, run_id):
                 finish_run(connection, run_id, "failed", error=reason_of(error))
         raise
-
-
-WRITE_ERRORS = (InputError, duckdb.Error, OSError)
-
-
-def reason_of(error: BaseException) -> str:
-    """Why a run failed, for people."""
-    if not isinstance(error, Exception):
-        return STOPPED
-    return str(error) if isinstance(error, WRITE_ERRORS) else f"fleetrisk failed: {error!r}"

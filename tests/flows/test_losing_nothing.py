@@ -12,7 +12,7 @@ import duckdb
 import pytest
 
 from tasks.publish.currency import currency_warnings
-from tasks.publish.publishing import writing
+from tasks.publish.finishing import publish_everything
 from tasks.workspace.lock import was_left_unfinished, writer_lock
 from tasks.workspace.paths import Workspace
 from tests.pumps import report, today, with_pumps
@@ -160,7 +160,6 @@ def test_a_copy_that_cannot_be_replaced_is_warned_of_and_published_later(space, 
     workspace = Workspace(space.root)
     with open_published(workspace.published) as connection:
         assert "could not publish" in currency_warnings(workspace, connection)[0]
-    with writing(workspace):
-        pass
+    publish_everything(workspace)
     assert space.risk("fleet_risk") == pytest.approx(0.03)
     assert not was_left_unfinished(workspace)

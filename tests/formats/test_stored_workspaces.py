@@ -5,7 +5,7 @@ import tarfile
 
 import pytest
 
-from tasks.publish.publishing import writing
+from tasks.publish.publishing import publish_warehouse
 from tasks.workspace.paths import Workspace
 from tests.fleet import AGES, REPORTS, crack, failures_to_retirement, weibayes_scale
 from tests.formats.write import FOLDER, contents
@@ -24,8 +24,7 @@ def test_todays_format_is_stored():
 
 
 def test_every_row_of_every_view_is_still_there(stored):
-    with writing(Workspace.at(stored.root)):
-        pass
+    publish_warehouse(Workspace.at(stored.root))
     now = contents(stored)
     for view, rows in json.loads((stored.root / "views.json").read_text("utf-8")).items():
         names = list(rows[0]) if rows else []

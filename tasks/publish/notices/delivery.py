@@ -4,16 +4,17 @@ import logging
 import os
 import secrets
 from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
 from time import monotonic
 
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError
-from tasks.publish.notices.receivers import VARIABLE, Receiver, receivers_of
+from tasks.publish.notices.receivers import VARIABLE, Receiver, Refusal, receivers_of
 from tasks.wording import counted
 from tasks.workspace.paths import Workspace
-from warehouse.notices import Notice, pending_notices, record_delivery
-from warehouse.sql import Row
+from warehouse.notices import PendingNotice, pending_notices, record_delivery
 
 log = logging.getLogger("fleetrisk")
 
@@ -22,26 +23,30 @@ _PATIENCE_SECONDS = 5
 _USES_VARIABLE = "notifies-from-environment"
 
 
-def deliver(workspace: Workspace, connection: DuckDBPyConnection) -> bool:
-    """True if the outbox changed."""
-    if not (notices := pending_notices(connection)):
-        return False
-    courier, out_of_sight = _Courier(workspace), receivers_out_of_sight(workspace)
-    changed, sent, errors = False, 0, []
-    for notice in notices:
-        reached, failures = courier.send(notice)
-        error = " ".join(failures) or out_of_sight
+@dataclass(frozen=True)
+class Delivery:
+    has_changed_outbox: bool
+    warning: str | None
+    """Of the notices that are still pending."""
+    is_worth_retrying: bool
+
+
+def deliver(workspace: Workspace, connection: DuckDBPyConnection, courier: "Courier") -> Delivery:
+    out_of_sight = receivers_out_of_sight(workspace)
+    changed, is_worth_retrying, sent, errors = False, False, 0, []
+    for pending in pending_notices(connection):
+        reached, refusals = courier.send(pending)
+        error = " ".join(refusal.reason for refusal in refusals) or out_of_sight
         status = "pending" if error else "sent" if reached else "no receiver"
-        if (status, reached, error) != ("pending", notice["reached"], notice["error"]):
-            record_delivery(connection, notice["notice_id"], status, reached, error)
+        if (status, reached, error) != ("pending", pending.reached, pending.error):
+            record_delivery(connection, pending.notice_id, status, reached, error)
             changed = True
         sent += status == "sent"
         errors += [error] if error else []
+        is_worth_retrying |= any(refusal.is_transient for refusal in refusals)
     if sent:
         log.info("Sent %s.", counted(sent, "notice"))
-    if errors:
-        log.warning("%s", unsent_warning(len(errors), errors[-1]))
-    return changed
+    return Delivery(changed, unsent_warning(len(errors), errors[-1]) if errors else None, is_worth_retrying)
 
 
 def unsent_warning(count: int, error: str | None) -> str:
@@ -74,34 +79,42 @@ def receivers_out_of_sight(workspace: Workspace) -> str | None:
     return None
 
 
-class _Courier:
+class Courier:
+    """Takes notices to the receivers, and remembers which attempts must not be repeated."""
+
     def __init__(self, workspace: Workspace) -> None:
-        key_file = workspace.state / "notices.key"
+        self._workspace = workspace
+        self._wasted: defaultdict[Receiver, float] = defaultdict(float)
+        self._last_reason: dict[Receiver, str] = {}
+        self._final: dict[tuple[Receiver, int], Refusal] = {}
+
+    @cached_property
+    def _receivers(self) -> dict[str, Receiver]:
+        key_file = self._workspace.state / "notices.key"
         if not key_file.exists():
             key_file.write_bytes(secrets.token_bytes(32))
         key = key_file.read_bytes()
-        self._receivers = {receiver.token(key): receiver for receiver in receivers_of(workspace)}
-        self._wasted: defaultdict[Receiver, float] = defaultdict(float)
-        self._failures: dict[Receiver, str] = {}
+        return {receiver.token(key): receiver for receiver in receivers_of(self._workspace)}
 
-    def send(self, row: Row) -> tuple[list[str], list[str]]:
+    def send(self, pending: PendingNotice) -> tuple[list[str], list[Refusal]]:
         """The receivers that now have the notice, and why the others do not."""
-        notice = Notice(row["kind"], row["severity"], row["title"], row["body"])
-        reached, failures = list(row["reached"]), []
+        reached, refusals = list(pending.reached), []
         for token, receiver in self._receivers.items():
             if token in reached:
                 continue
-            if failure := self._try(receiver, notice):
-                failures.append(failure)
+            if refusal := self._final.get((receiver, pending.notice_id)) or self._try(receiver, pending):
+                refusals.append(refusal)
             else:
                 reached.append(token)
-        return reached, failures
+        return reached, refusals
 
-    def _try(self, receiver: Receiver, notice: Notice) -> str | None:
+    def _try(self, receiver: Receiver, pending: PendingNotice) -> Refusal | None:
         if self._wasted[receiver] > _PATIENCE_SECONDS:
-            return self._failures[receiver]
+            return Refusal(self._last_reason[receiver])
         start = monotonic()
-        if failure := receiver.send(notice):
+        if refusal := receiver.send(pending.notice):
             self._wasted[receiver] += monotonic() - start
-            self._failures[receiver] = failure
-        return failure
+            self._last_reason[receiver] = refusal.reason
+            if not refusal.is_transient:
+                self._final[receiver, pending.notice_id] = refusal
+        return refusal

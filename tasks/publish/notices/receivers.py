@@ -6,7 +6,9 @@ import os
 import re
 import tomllib
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
+from time import monotonic
 from typing import Any
 
 from schemas.errors import InputError
@@ -21,6 +23,16 @@ _BETWEEN_URLS = re.compile(r"[\s,]+(?=[\w+-]+://)")
 _NOTIFY_SETTING = re.compile(r"""^\s*notify\s*=\s*(\[("[^"]*"|'[^']*'|[^]"'])*]|.*)""", re.MULTILINE)
 _HTTP_STATUS = re.compile(r"error=(\d{3})\b")
 _SEND_SECONDS = 30
+# A slower failure may be a time-out, after which the notice may have arrived.
+_PROMPT_SECONDS = 2
+_BUSY_STATUSES = ("429", "502", "503")
+
+
+@dataclass(frozen=True)
+class Refusal:
+    reason: str
+    is_transient: bool = False
+    """Whether trying again at once may work, and can give nobody the notice twice."""
 
 
 class Receiver:
@@ -29,7 +41,7 @@ class Receiver:
 
     @cached_property
     def _service(self) -> Any:
-        from apprise import Apprise
+        from apprise import Apprise  # Slow to import, and most runs send nothing.
 
         # Apprise's own log quotes URLs.
         logging.getLogger("apprise").propagate = False
@@ -50,12 +62,13 @@ class Receiver:
         """Tells receivers apart, and gives nothing to guess a password against without the key."""
         return hmac.new(key, self._url.encode(errors="replace"), "sha256").hexdigest()[:16]
 
-    def send(self, notice: Notice) -> str | None:
+    def send(self, notice: Notice) -> Refusal | None:
         """Returns why it failed, if it did."""
-        from apprise import Apprise
+        from apprise import Apprise  # Slow to import, and most runs send nothing.
 
         if self.fault:
-            return self.fault
+            return Refusal(self.fault)
+        start = monotonic()
         result = Apprise(self._service).notify(
             notice.body,
             " ".join(f"fleetrisk: {notice.title}".split()),
@@ -67,7 +80,9 @@ class Receiver:
             return None
         status = _HTTP_STATUS.search(" ".join(entry.message for entry in result.logs()))
         answer = f"answered with HTTP status {status[1]}" if status else "could not be reached, or refused it"
-        return f"{self.name} {answer}."
+        is_passing = status[1] in _BUSY_STATUSES if status else monotonic() - start < _PROMPT_SECONDS
+        # A URL with several recipients fails if one does, though the others have the notice.
+        return Refusal(f"{self.name} {answer}.", is_passing and len(self._service) == 1)
 
 
 def receivers_of(workspace: Workspace) -> list[Receiver]:

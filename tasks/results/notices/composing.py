@@ -2,9 +2,11 @@
 
 from duckdb import DuckDBPyConnection
 
+from tasks.workspace.failure import Failure
 from tasks.workspace.paths import Workspace
-from warehouse.notices import Notice, queue, set_troubles
+from warehouse.notices import Notice, queue
 from warehouse.sql import now
+from warehouse.troubles import Trouble, set_troubles
 
 
 def signed(workspace: Workspace, *paragraphs: str | None) -> str:
@@ -17,7 +19,7 @@ def failure_notice(workspace: Workspace, reason: str) -> Notice:
     return Notice("run", "failure", "a run failed", signed(workspace, reason, consequence))
 
 
-def queue_failure(workspace: Workspace, connection: DuckDBPyConnection, reason: str) -> None:
-    """Once a day for the same reason, however often the run is tried."""
-    if set_troubles(connection, "run", {f"{now():%Y-%m-%d}": reason}):
-        queue(connection, None, [failure_notice(workspace, reason)])
+def queue_failure(workspace: Workspace, connection: DuckDBPyConnection, failure: Failure) -> None:
+    """Once a day for the same failure, however often the run is tried."""
+    if set_troubles(connection, "run", {f"{now():%Y-%m-%d}": Trouble(failure.reason, failure.identity)}):
+        queue(connection, None, [failure_notice(workspace, failure.reason)])

@@ -1,18 +1,23 @@
-"""A run's notices, written to the outbox in the transaction that changes its flags."""
+"""A run's notices and events, written to their outboxes in the transaction that changes its flags."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 from fleetrisk.risk import worst
 from tasks.assess.case import CaseResult
 from tasks.explain.explaining import headline
 from tasks.results.notices.composing import signed
+from tasks.results.notices.events import case_failed, file_refused, flag_moved
 from tasks.wording import against_guideline, counted, figure_name, some_of
+from tasks.workspace.case_files import CaseSource, digest_of
 from tasks.workspace.run import Run
-from warehouse.flags import FlagEvent
-from warehouse.notices import Notice, Severity, loads_since_last_results, queue, set_troubles
-from warehouse.sql import column
+from warehouse.events import queue_events
+from warehouse.flags import FlagEvent, open_flags
+from warehouse.loads import Load, loads_since_last_results, quarantined_of
+from warehouse.notices import Notice, Severity, queue
+from warehouse.runs import latest_case_errors
+from warehouse.troubles import Trouble, set_troubles
 
 _NEWS = ("opened", "escalated", "cleared")
 
@@ -21,13 +26,28 @@ def queue_notices(run: Run, results: Sequence[CaseResult], events: Sequence[Flag
     """`results` are those that are now a case's latest."""
     if run.cause == "backfill":
         return
+    moves = [event for event in events if event.change in _NEWS]
     by_case = defaultdict(list)
-    for event in events:
-        if event.change in _NEWS:
-            by_case[event.flag.case_id].append(event)
+    for move in moves:
+        by_case[move.flag.case_id].append(move)
     assessed = {result.source.case_id: result for result in results}
-    about_flags = [_about_flags(run, name, assessed.get(name), own) for name, own in by_case.items()]
-    queue(run.connection, run.run_id, [*about_flags, *_about_files(run), *_about_cases(run)])
+    loads = loads_since_last_results(run.connection)
+    refused, errors = _newly_refused(run, loads), _new_errors(run, assessed)
+    notices = [
+        *(_about_flags(run, name, assessed.get(name), own) for name, own in by_case.items()),
+        *(_about_refusal(run, load) for load in refused),
+        *filter(None, (_about_quarantine(run, load) for load in loads if not load.is_refused)),
+        *_about_errors(run, errors),
+    ]
+    queue(run.connection, run.run_id, notices)
+    queue_events(
+        run.connection,
+        [
+            *(flag_moved(run, move) for move in moves),
+            *(file_refused(run, load) for load in refused),
+            *(case_failed(run, case_id, reason) for case_id, reason in errors.items()),
+        ],
+    )
     set_troubles(run.connection, "run", {})
 
 
@@ -63,9 +83,9 @@ def _flag_line(event: FlagEvent, result: CaseResult | None) -> str:
     figure = next(
         (f for f in figures if (f.mode, f.plan, f.metric) == (flag.mode, flag.plan, flag.metric)), None
     )
-    standing = event.note or against_guideline(asdict(figure or flag))
+    comparison = event.note or against_guideline(asdict(figure or flag))
     level = "" if event.change == "cleared" else f" ({flag.level})"
-    return f"Flag {flag.flag_id} {event.change}{level}. {figure_name(asdict(flag))}: {standing}"
+    return f"Flag {flag.flag_id} {event.change}{level}. {figure_name(asdict(flag))}: {comparison}"
 
 
 def _reports(result: CaseResult, events: Sequence[FlagEvent]) -> str:
@@ -76,48 +96,55 @@ def _reports(result: CaseResult, events: Sequence[FlagEvent]) -> str:
     return "\n".join([*lines, f"Earlier reports: {some_of(earlier)}"] if earlier else lines)
 
 
-def _about_files(run: Run) -> list[Notice]:
-    notices, unreadable = [], {}
-
-    def refused(file: str, reason: str, kept: str | None = None) -> Notice:
-        whereabouts = f"It is kept as {kept}. " if kept else ""
-        body = signed(run.workspace, reason, f"{whereabouts}No risk counts its records.")
-        return Notice("file", "failure", f"{file} was refused", body)
-
-    for load in loads_since_last_results(run.connection):
-        file = load["file"]
-        if load["status"] == "rejected" and load["archived_as"]:
-            notices.append(refused(file, load["messages"][0], load["archived_as"]))
-        elif load["status"] == "rejected":
-            # It stays in the inbox, and every run meets it.
-            unreadable[file] = load["messages"][0]
-        elif load["reports_quarantined"] or load["inspections_quarantined"]:
-            counts = {
-                "defect report": load["reports_quarantined"],
-                "inspection": load["inspections_quarantined"],
-            }
-            held = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
-            query = f'fleetrisk sql "FROM quarantine WHERE load_id = {load["load_id"]}"'
-            body = signed(run.workspace, f"No risk counts them until they are mended. See why with: {query}")
-            title = f"{file} has {held} in quarantine"
-            notices.append(Notice("file", "warning", title, body))
-    news = set_troubles(run.connection, "unreadable", unreadable)
-    return notices + [refused(file, unreadable[file]) for file in news]
+def _newly_refused(run: Run, loads: Sequence[Load]) -> list[Load]:
+    refused = [load for load in loads if load.is_refused]
+    # A file that cannot be read stays in the inbox, and every run meets it.
+    unreadable = {load.file: load for load in refused if not load.archived_as}
+    troubles = {file: Trouble(load.messages[0]) for file, load in unreadable.items()}
+    news = set_troubles(run.connection, "unreadable", troubles)
+    return [load for load in refused if load.archived_as] + [unreadable[file] for file in news]
 
 
-def _about_cases(run: Run) -> list[Notice]:
-    query = "SELECT case_id, error FROM case_status WHERE error IS NOT NULL ORDER BY case_id"
-    errors = dict(run.connection.execute(query).fetchall())
+def _about_refusal(run: Run, load: Load) -> Notice:
+    whereabouts = f"It is kept as {load.archived_as}. " if load.archived_as else ""
+    body = signed(run.workspace, load.messages[0], f"{whereabouts}No risk counts its records.")
+    return Notice("file", "failure", f"{load.file} was refused", body)
+
+
+def _about_quarantine(run: Run, load: Load) -> Notice | None:
+    found = quarantined_of(run.connection, load.load_id)
+    counts = {"defect report": found.reports, "inspection": found.inspections}
+    if not (held := " and ".join(counted(count, noun) for noun, count in counts.items() if count)):
+        return None
+    query = f'fleetrisk sql "FROM quarantine WHERE load_id = {load.load_id}"'
+    body = signed(run.workspace, f"No risk counts them until they are mended. See why with: {query}")
+    return Notice("file", "warning", f"{load.file} has {held} in quarantine", body)
+
+
+def _new_errors(run: Run, assessed: Mapping[str, CaseResult]) -> dict[str, str]:
+    errors = latest_case_errors(run.connection)
+    troubles = {
+        case_id: Trouble(error, _identity(assessed[case_id].source) if case_id in assessed else None)
+        for case_id, error in errors.items()
+    }
+    return {case_id: errors[case_id] for case_id in set_troubles(run.connection, "case", troubles)}
+
+
+def _identity(source: CaseSource) -> str:
+    """An error is another if it lies elsewhere, or if someone has edited the case and it still fails."""
+    return digest_of(repr((source.error_place, source.text, dict(source.models))))
+
+
+def _about_errors(run: Run, errors: Mapping[str, str]) -> list[Notice]:
+    flags = open_flags(run.connection) if errors else {}
     notices = []
-    for case_id in set_troubles(run.connection, "case", errors):
-        query = "SELECT flag_id FROM flags WHERE case_id = ? AND closed_on IS NULL ORDER BY 1"
-        flags = column(run.connection, query, case_id)
-        consequence = "Its risk is unknown until this is mended."
+    for case_id, error in errors.items():
+        still_open = [flag.flag_id for flag in flags.get(case_id, ())]
         body = signed(
             run.workspace,
-            errors[case_id],
-            consequence,
-            f"Flags that stay open: {some_of(flags)}" if flags else None,
+            error,
+            "Its risk is unknown until this is mended.",
+            f"Flags that stay open: {some_of(still_open)}" if still_open else None,
         )
         notices.append(Notice("case", "failure", f"{case_id} could not be assessed", body, case_id))
     return notices

@@ -8,9 +8,11 @@ from tasks.evidence.jobs import CaseJob
 from tasks.results.notices.composing import signed
 from tasks.wording import counted, listed, some_of
 from tasks.workspace.run import Run
-from warehouse.notices import Notice, newest_utilisation, queue, set_troubles, troubles
-from warehouse.runs import add_warnings
+from warehouse.freshness import newest_utilisation
+from warehouse.notices import Notice, queue
+from warehouse.runs import add_warnings, latest_runs
 from warehouse.sql import transaction
+from warehouse.troubles import Trouble, set_troubles, trouble_details
 
 _STALE = "Their ages are projected, and defect reports may be missing too: check the feed."
 
@@ -21,7 +23,7 @@ def tell_of_stale_data(run: Run, jobs: Sequence[CaseJob]) -> None:
         stale = _stale_cases(run, jobs)
         problem = f"Stale data, with no utilisation for over {counted(run.settings.stale_after_days, 'day')}"
         warnings, notices = listed(problem, "case", stale, _STALE), []
-        if news := set_troubles(run.connection, "stale", stale):
+        if news := set_troubles(run.connection, "stale", {name: Trouble(why) for name, why in stale.items()}):
             lines = "\n".join(f"{case_id}: {stale[case_id]}" for case_id in news)
             body = signed(run.workspace, f"{problem}, as of {run.as_of}:\n{lines}", _STALE)
             only_case = news[0] if len(news) == 1 else None
@@ -31,8 +33,10 @@ def tell_of_stale_data(run: Run, jobs: Sequence[CaseJob]) -> None:
 
 
 def _stale_cases(run: Run, jobs: Sequence[CaseJob]) -> dict[str, str]:
-    latest = dict(run.connection.execute("SELECT case_id, run_id FROM store.latest").fetchall())
-    stale = {name: detail for name, detail in troubles(run.connection, "stale").items() if name in latest}
+    latest = {case_id: run_id for case_id, (run_id, _) in latest_runs(run.connection).items()}
+    stale = {
+        name: detail for name, detail in trouble_details(run.connection, "stale").items() if name in latest
+    }
     oldest_fresh = date.fromordinal(max(1, run.as_of.toordinal() - run.settings.stale_after_days))
     fresh = newest_utilisation(run.connection, oldest_fresh, run.as_of)
     ever = cache(partial(newest_utilisation, run.connection, date.min, run.as_of))

@@ -1,0 +1,39 @@
+"""From files to records and ages."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from prefect import allow_failure, task
+from prefect.states import State
+
+from flows.steps.declaring import Handle, carry_on, failed, step
+from tasks.ages import upkeep
+from tasks.ingest.inbox import shown_name
+from tasks.ingest.intake import take_in
+from tasks.ingest.settled_files import settled_files
+from tasks.workspace.run import Run
+
+log = logging.getLogger("fleetrisk")
+
+
+def load_files(run: Handle[Run], given: Sequence[Path] = ()) -> tuple[list[allow_failure], list[Path]]:
+    """A task for each file of the inbox, then for each given. Returns them, and the files left for later."""
+    settled, held = settled_files(run.value.workspace, by_hand=run.value.cause in ("manual", "backfill"))
+    for path in held:
+        log.warning("%s is still being written, and is left for a later run.", shown_name(path))
+    files = [*((path, True) for path in settled), *((path, False) for path in given)]
+    loads = [carry_on(load_file(run, path, from_inbox, return_state=True)) for path, from_inbox in files]
+    return [allow_failure(load) for load in loads], held
+
+
+@task(**step("Take in a file", lambda parameters: f"Take in {shown_name(parameters['path'])}"))
+def load_file(run: Handle[Run], path: Path, from_inbox: bool) -> State | None:
+    load = take_in(run.value, path, from_inbox=from_inbox)
+    return failed(load.messages[0]) if load.is_refused else None
+
+
+@task(**step("Update ages"))
+def update_ages(run: Handle[Run]) -> Handle[None]:
+    upkeep.update_ages(run.value.connection)
+    return Handle(None)
