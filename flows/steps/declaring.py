@@ -13,8 +13,11 @@ T = TypeVar("T")
 
 log = logging.getLogger("fleetrisk")
 
-# The UI shows each task's state, and a line for each would bury what the steps have to say.
-logging.getLogger("prefect.task_runs").addFilter(lambda record: "state Completed" not in record.getMessage())
+# The UI shows each task's state. Prefect's lines on a good task, and its dump of a StepError, would bury ours.
+_NOISE = ("state Completed", "result=StepError(")
+logging.getLogger("prefect.task_runs").addFilter(
+    lambda record: not any(words in record.getMessage() for words in _NOISE)
+)
 
 # Short, since the writer's lock is held meanwhile. A longer outage is for the next run, or for `serve`.
 RETRY_SECONDS = [0.5, 1.5]
