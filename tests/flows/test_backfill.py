@@ -119,5 +119,5 @@ def test_a_backfill_does_not_hide_an_edit_from_explain(space):
     backfilled(space.edit("skin", "severity = 0.004", "severity = 0.4"), MONTH_ENDS[-1])
     space.run()
     found = explained(space, since=date.fromisoformat(MONTH_ENDS[-1]))
-    assert found.earlier["run_id"] == 1
+    assert found.earlier.run_id == 1
     assert "case edit" in [part.cause for part in found.metrics[0]]
