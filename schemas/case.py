@@ -1,17 +1,16 @@
 """A safety case: one file in `cases/`."""
 
 from collections import Counter
-from typing import Annotated, Any, Literal, Self
+from math import inf
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
 from schemas.errors import nearest
 from schemas.guidelines import GuidelineOverrides
 from schemas.mode import Filter, Mode
 from schemas.plan import Plan
 from schemas.toml_file import ANY_CASE, Count, Day, Name, Positive, Probability, Table
-
-MAX_HORIZON_MONTHS = 1200
 
 Clock = Literal["cycles", "hours"]
 
@@ -48,37 +47,25 @@ class GateLink(Table):
     mission_hours: Positive | None = None
 
 
-def _link_kind(link: Any) -> str:
-    return "gate" if isinstance(link, dict | GateLink) else "probability"
+class MethodTable(Table):
+    """A method's table in the case file. Each method defines its own, and these say how it bears on the rest."""
 
+    @property
+    def horizon(self) -> float:
+        """The months that the method looks ahead, at most."""
+        return inf
 
-Link = Annotated[
-    Annotated[Probability, Tag("probability")] | Annotated[GateLink, Tag("gate")], Discriminator(_link_kind)
-]
+    @property
+    def hazard_levels(self) -> list[int]:
+        """Those whose hazard coefficients it goes by."""
+        return []
 
+    @property
+    def model_files(self) -> list[str]:
+        return []
 
-class Outcome(Table):
-    name: Name
-    chain: Annotated[list[Link], Field(min_length=1)]
-    injury_ratio: Probability
-
-
-class Taram(Table):
-    non_detection: Probability
-    severity: Probability | None = None
-    outcomes: list[Outcome] = Field(default_factory=list)
-    occupants: Positive | None = None
-
-    @model_validator(mode="after")
-    def _one_consequence(self) -> Self:
-        if (self.severity is None) == (not self.outcomes):
-            raise ValueError("TARAM needs a consequence. Give either severity or outcomes.")
-        return self
-
-
-class Ac398(Table):
-    horizon_months: Annotated[Count, Field(ge=1, le=MAX_HORIZON_MONTHS)]
-    levels: Annotated[list[Literal[3, 4]], Field(min_length=1)] = Field(default=[3, 4])
+    def check(self, fleet: Fleet) -> None:
+        """Raises `ValueError` if the fleet lacks what the method needs."""
 
 
 class System(Table):
@@ -89,37 +76,52 @@ class System(Table):
 
 
 class Case(Table):
+    """`tasks.assess.case_schema` adds each method's table, and the keys of `[guidelines]`."""
+
+    method_keys: ClassVar[tuple[str, ...]] = ()
+
     title: str = ""
     fleet: Fleet | None = None
     usage: Usage = Field(default_factory=Usage)
     modes: list[Mode] = Field(default_factory=list)
-    taram: Taram | None = None
-    ac39_8: Ac398 | None = None
     system: System | None = None
     plans: list[Plan] = Field(default_factory=list)
     guidelines: GuidelineOverrides = Field(default_factory=GuidelineOverrides)
 
     @property
+    def methods(self) -> dict[str, MethodTable]:
+        """The tables of the methods that the case uses, by their keys."""
+        return {key: table for key in self.method_keys if (table := getattr(self, key))}
+
+    @property
+    def horizon(self) -> float:
+        """The months that its furthest-looking method covers."""
+        return max((table.horizon for table in self.methods.values()), default=inf)
+
+    @property
+    def hazard_levels(self) -> list[int]:
+        return sorted({level for table in self.methods.values() for level in table.hazard_levels})
+
+    @property
     def model_files(self) -> list[str]:
         """The tree files that the case reads, relative to `cases/`."""
-        outcomes = self.taram.outcomes if self.taram else []
-        links = [link.model for outcome in outcomes for link in outcome.chain if isinstance(link, GateLink)]
-        return sorted({*links, *([self.system.model] if self.system else [])})
+        linked = [file for table in self.methods.values() for file in table.model_files]
+        return sorted({*linked, *([self.system.model] if self.system else [])})
 
     @model_validator(mode="after")
     def _has_what_its_methods_need(self) -> Self:
-        if not (self.taram or self.ac39_8 or self.system):
-            raise ValueError("there is nothing to assess. Add [taram], [ac39_8] or [system].")
-        if (self.taram or self.ac39_8) and not self.modes:
+        tables = [f"[{key}]" for key in self.method_keys]
+        if not (self.methods or self.system):
+            raise ValueError(f"there is nothing to assess. Add {', '.join(tables)} or [system].")
+        if self.methods and not self.modes:
             raise ValueError("modes is missing. Add a [[modes]] table that says which reports are failures.")
         if self.modes and not self.fleet:
             raise ValueError("fleet is missing. Add a [fleet] table with where and clock.")
-        if self.taram and self.fleet and not self.fleet.retire_at:
-            raise ValueError(
-                "fleet.retire_at is missing. TARAM counts risk up to the retirement age: add it."
-            )
-        if self.plans and not (self.taram or self.ac39_8):
-            raise ValueError("plans are judged by [taram] or [ac39_8]. Add one, or remove the plans.")
+        for table in self.methods.values():
+            assert self.fleet
+            table.check(self.fleet)
+        if self.plans and not self.methods:
+            raise ValueError(f"plans are judged by {' or '.join(tables)}. Add one, or remove the plans.")
         return self
 
     @model_validator(mode="after")

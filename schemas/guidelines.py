@@ -1,38 +1,25 @@
-"""A case's `[guidelines]`: overrides of the published numbers."""
+"""A case's `[guidelines]`: overrides of the published numbers. The metrics supply its keys."""
 
 from itertools import pairwise
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from schemas.toml_file import Positive, Table
-
-_RISING = (
-    ("individual_risk", "individual_risk_urgent", "individual_risk_emergency"),
-    ("control_individual_risk", "control_individual_risk_emergency"),
-)
+from schemas.toml_file import Table
 
 
 class GuidelineOverrides(Table):
-    fleet_risk: Positive | None = None
-    fleet_risk_90d: Positive | None = None
-    individual_risk: Positive | None = None
-    individual_risk_urgent: Positive | None = None
-    individual_risk_emergency: Positive | None = None
-    control_fleet_risk: Positive | None = None
-    control_individual_risk: Positive | None = None
-    control_individual_risk_emergency: Positive | None = None
-    risk_factor_l3: Positive | None = None
-    risk_factor_l4: Positive | None = None
-    per_flight_l3: Positive | None = None
-    per_flight_l4: Positive | None = None
-    per_flight_60d_l3: Positive | None = None
-    per_flight_60d_l4: Positive | None = None
+    rising: ClassVar[list[list[str]]] = []
+    """For each metric, its keys from the lowest number to the highest."""
+
+    @property
+    def given(self) -> dict[str, float]:
+        return {key: value for key, value in self if value is not None}
 
     @model_validator(mode="after")
     def _levels_rise(self) -> Self:
-        given = self.model_dump(exclude_none=True)
-        for keys in _RISING:
+        given = self.given
+        for keys in self.rising:
             for milder, graver in pairwise(key for key in keys if key in given):
                 if given[milder] > given[graver]:
                     raise ValueError(

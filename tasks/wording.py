@@ -50,3 +50,7 @@ def against_guideline(figure: Mapping[str, Any]) -> str:
         kind = "over the barriers' ranges" if figure["metric"] == "safety_index" else "90% interval"
         text += f"; {kind} {figure['lower']:.2g} to {figure['upper']:.2g}"
     return text
+
+
+def in_months(months: float) -> str:
+    return "less than a month" if months < 1 else f"{months:,.0f} month{'s' * (months >= 2)}"

@@ -7,19 +7,38 @@
 'action'
 """
 
-from fleetrisk.risk.ac39_8 import aircraft_flights, risk_factor
+from fleetrisk.risk.ac39_8 import (
+    aircraft_flights,
+    horizon_failures,
+    risk_factor,
+    risk_per_flight,
+    risk_per_flight_60d,
+)
 from fleetrisk.risk.fleet import DAYS_PER_MONTH, Fleet, Programme
-from fleetrisk.risk.guidelines import LEVELS, Guidelines, worst
+from fleetrisk.risk.guidelines import Guidelines
 from fleetrisk.risk.hazard_coefficient import HazardCoefficient
+from fleetrisk.risk.metric import LEVELS, METRICS, worst
 from fleetrisk.risk.outlook import Outlook
 from fleetrisk.risk.plans import missed_share, months_until_turn
 from fleetrisk.risk.renewal import renewals
 from fleetrisk.risk.simulation import simulate_failures
-from fleetrisk.risk.taram import Consequence, compliance_time, fleet_risk, individual_risk, severity
+from fleetrisk.risk.systems import system_risk
+from fleetrisk.risk.taram import (
+    Consequence,
+    compliance_time,
+    control_fleet_risk,
+    expected_failures,
+    fleet_risk,
+    fleet_risk_90d,
+    individual_risk,
+    individual_risk_now,
+    severity,
+)
 
 __all__ = [
     "DAYS_PER_MONTH",
     "LEVELS",
+    "METRICS",
     "Consequence",
     "Fleet",
     "Guidelines",
@@ -28,13 +47,21 @@ __all__ = [
     "Programme",
     "aircraft_flights",
     "compliance_time",
+    "control_fleet_risk",
+    "expected_failures",
     "fleet_risk",
+    "fleet_risk_90d",
+    "horizon_failures",
     "individual_risk",
+    "individual_risk_now",
     "missed_share",
     "months_until_turn",
     "renewals",
     "risk_factor",
+    "risk_per_flight",
+    "risk_per_flight_60d",
     "severity",
     "simulate_failures",
+    "system_risk",
     "worst",
 ]

@@ -1,8 +1,12 @@
 """FAA Advisory Circular 39-8: the risk of engine failures that reach a hazard level."""
 
+from functools import partial
+
 from fleetrisk.life.weibull import Floats
 from fleetrisk.risk.fleet import DAYS_PER_MONTH
+from fleetrisk.risk.metric import Guideline, Metric, define
 from fleetrisk.risk.outlook import Counting, Outlook
+from fleetrisk.risk.simulation import simulate_failures
 
 SIXTY_DAYS = 60 / DAYS_PER_MONTH
 
@@ -10,11 +14,84 @@ COUNTING: dict[str, Counting] = {"leaves": "first", "stays": "every", "renewed":
 """By what becomes of a unit after a failure."""
 
 
+def horizon_failures(outlook: Outlook, months: float) -> Floats:
+    """Expected within `months`, less those that a plan's inspections catch."""
+    return outlook.missed_failures(months)
+
+
 def risk_factor(outlook: Outlook, hazard_coefficient: float, months: float) -> Floats:
     """Events at or above the coefficient's hazard level that are expected within `months`."""
-    return outlook.missed_failures(months) * hazard_coefficient
+    return horizon_failures(outlook, months) * hazard_coefficient
 
 
 def aircraft_flights(outlook: Outlook, months: float, units_per_aircraft: int = 1) -> float:
     """What a risk factor is divided by, to give the risk per flight."""
     return outlook.flights(months) / units_per_aircraft
+
+
+def risk_per_flight(
+    outlook: Outlook, hazard_coefficient: float, months: float, units_per_aircraft: int = 1
+) -> Floats:
+    """The risk factor over the aircraft's flights in the same time; zero where nothing flies."""
+    flights = aircraft_flights(outlook, months, units_per_aircraft)
+    return risk_factor(outlook, hazard_coefficient, months) * (1 / flights if flights else 0.0)
+
+
+def risk_per_flight_60d(outlook: Outlook, hazard_coefficient: float, units_per_aircraft: int = 1) -> Floats:
+    return risk_per_flight(outlook, hazard_coefficient, SIXTY_DAYS, units_per_aircraft)
+
+
+def _define_level(level: int, most_events: float, long_term: float, short_term: float) -> None:
+    """The metrics of one hazard level, with its guidelines."""
+    metric = partial(Metric, method="ac39_8", hazard_level=level)
+    name = f"risk_factor_l{level}"
+    define(
+        metric(
+            name,
+            f"Level {level} risk factor",
+            "events in the horizon",
+            risk_factor,
+            (Guideline(name, most_events, "urgent"),),
+            role="criterion",
+        )
+    )
+    name = f"per_flight_l{level}"
+    define(
+        metric(
+            name,
+            f"Level {level} risk per flight",
+            "events per flight",
+            risk_per_flight,
+            (Guideline(name, long_term, "action"),),
+            needs=("flight length",),
+        )
+    )
+    name = f"per_flight_60d_l{level}"
+    define(
+        metric(
+            name,
+            f"Level {level} 60-day risk per flight",
+            "events per flight",
+            risk_per_flight_60d,
+            (Guideline(name, short_term, "urgent"),),
+            needs=("flight length",),
+            role="criterion",
+            days_ahead=60,
+        )
+    )
+
+
+HORIZON_FAILURES = define(
+    Metric("horizon_failures", "Expected failures", "in the horizon", horizon_failures, method="ac39_8")
+)
+_define_level(3, most_events=1.0, long_term=1e-8, short_term=4e-5)
+_define_level(4, most_events=0.1, long_term=1e-9, short_term=4e-6)
+SIMULATED_FAILURES = define(
+    Metric(
+        "simulated_failures",
+        "Simulated failures",
+        "in the horizon",
+        simulate_failures,
+        interval="spread of the count",
+    )
+)

@@ -17,6 +17,7 @@ Counting = Literal["first", "every", "renewed"]
 
 _MAX_CARRY_OVER_STEPS = 24
 _UNITS_AT_A_TIME = 256
+_MOST_REMEMBERED = 8
 
 
 @dataclass(frozen=True)
@@ -94,16 +95,21 @@ class Outlook:
         return self.unit_missed_failures(months) @ self.fleet.count
 
     def unit_failures(self, months: ArrayLike = np.inf) -> Floats:
-        return self._count(self._exposure(months))
+        return self._once("failures", months, lambda: self._count(self._exposure(months)))
 
     def unit_missed_failures(self, months: ArrayLike = np.inf) -> Floats:
-        flown = self._exposure(months)
         if (missed := self.programme.missed) is None:
-            return self._count(flown)
-        return missed * self._count(flown) + (1 - missed) * self._count(np.minimum(flown, self._reached))
+            return self.unit_failures(months)
+        unreached = self._once(
+            "unreached", months, lambda: self._count(np.minimum(self._exposure(months), self._reached))
+        )
+        return missed * self.unit_failures(months) + (1 - missed) * unreached
 
     def peak_hazards(self, months: ArrayLike = np.inf) -> Floats:
         """The highest hazard per flight hour that each unit meets, less what inspections catch."""
+        return self._once("peaks", months, lambda: self._peak_hazards(months))
+
+    def _peak_hazards(self, months: ArrayLike) -> Floats:
         fleet, flown, renewed = self.fleet, self._exposure(months), self.counting == "renewed"
         before = self.before.peak_hazard(np.minimum(flown, self._reached), fleet.age_per_flight, renewed)
         peak = np.where(self._reached > 0, before, 0.0)
@@ -116,8 +122,11 @@ class Outlook:
 
     def flights(self, months: float) -> float:
         """Flown by all units, including those that the plan has put right."""
+        return float(self._once("flights", months, lambda: self._unit_flights(months)) @ self.fleet.count)
+
+    def _unit_flights(self, months: float) -> Floats:
         flown = np.minimum(self.fleet.flown(months), self.remaining)
-        return float(np.where(flown > 0, flown / self.fleet.age_per_flight, 0) @ self.fleet.count)
+        return np.where(flown > 0, flown / self.fleet.age_per_flight, 0)
 
     def by_month(self, months: int, quantity: Callable[[Self, Floats], Floats] = failures) -> Floats:
         """The running total of `failures`, or of `missed_failures`, at the end of each month."""
@@ -182,6 +191,21 @@ class Outlook:
     def _switch(self) -> Floats:
         """The flying until a lasting measure applies; zero, and unused, where it never does."""
         return np.where(np.isfinite(self._reached), self._reached, 0.0)
+
+    def _once(self, quantity: str, months: Any, work: Callable[[], Floats]) -> Floats:
+        """Several metrics rest on the same few quantities. Each caller gets its own copy."""
+        if np.ndim(months):
+            return work()
+        key = quantity, float(months)
+        if key not in self._recent:
+            if len(self._recent) >= _MOST_REMEMBERED:
+                self._recent.clear()
+            self._recent[key] = work()
+        return self._recent[key].copy()
+
+    @cached_property
+    def _recent(self) -> dict[tuple[str, float], Floats]:
+        return {}
 
     def _since_reached(self, flown: Floats) -> Floats:
         return np.where(flown > self._reached, flown - self._switch, 0.0)

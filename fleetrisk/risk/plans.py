@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetrisk.life.weibull import Floats
+from fleetrisk.risk.metric import Metric, define
 
 Timing = Literal["start", "even", "end"]
 
@@ -33,3 +34,6 @@ def missed_share(to_critical: float, inspect_every: float, detection: float) -> 
     """
     certain, one_more = divmod(min(to_critical / inspect_every, 1e300), 1)
     return (1 - detection) ** certain * (1 - one_more * detection)
+
+
+OVERDUE_UNITS = define(Metric("overdue_units", "Overdue units", "units"))

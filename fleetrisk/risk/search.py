@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import exp, inf, log, sqrt
 
-from fleetrisk.risk.guidelines import exceeds
+from fleetrisk.risk.metric import exceeds
 
 _SECANT_STEPS = 8
 

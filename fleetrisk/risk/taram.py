@@ -5,6 +5,7 @@ An `Outlook` with a programme gives the same risks under that plan: its control-
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import ceil, floor, prod
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from fleetrisk.life.weibull import Floats
 from fleetrisk.risk.fleet import DAYS_PER_MONTH
-from fleetrisk.risk.guidelines import exceeds
+from fleetrisk.risk.metric import Guideline, Metric, define, exceeds
 from fleetrisk.risk.outlook import Counting, Outlook
 from fleetrisk.risk.search import last_passing
 
@@ -39,17 +40,39 @@ def severity(outcomes: Iterable[tuple[Sequence[float], float]]) -> float:
     return sum(prod(chain) * injury_ratio for chain, injury_ratio in outcomes)
 
 
-def fleet_risk(outlook: Outlook, consequence: Consequence, months: ArrayLike = np.inf) -> Floats:
-    """Weighted events expected before retirement, or within `months`: DA × ND × Σ(CP × IR).
+def expected_failures(outlook: Outlook) -> Floats:
+    """DA: Σ P(age, retirement) over the units at risk."""
+    return outlook.failures()
 
-    Times the occupants, it is the fatalities of the 90-day and the control-program fleet risk.
-    """
+
+def fleet_risk(outlook: Outlook, consequence: Consequence, months: ArrayLike = np.inf) -> Floats:
+    """Weighted events expected before retirement, or within `months`: DA × ND × Σ(CP × IR)."""
     return outlook.missed_failures(months) * consequence.weight
 
 
 def individual_risk(outlook: Outlook, consequence: Consequence, months: ArrayLike = np.inf) -> Floats:
     """The highest risk per flight hour on any unit: h × ND × Σ(CP × IR)."""
-    return outlook.peak_hazards(months).max(axis=-1, initial=0) * consequence.weight
+    return unit_individual_risks(outlook, consequence, months).max(axis=-1, initial=0)
+
+
+def unit_individual_risks(outlook: Outlook, consequence: Consequence, months: ArrayLike = np.inf) -> Floats:
+    return outlook.peak_hazards(months) * consequence.weight
+
+
+def individual_risk_now(outlook: Outlook, consequence: Consequence) -> Floats:
+    return individual_risk(outlook, consequence, 0.0)
+
+
+def fleet_risk_90d(outlook: Outlook, consequence: Consequence, occupants: float) -> Floats:
+    """Fatalities expected in the next 90 days."""
+    return fleet_risk(outlook, consequence, NINETY_DAYS) * occupants
+
+
+def control_fleet_risk(
+    outlook: Outlook, consequence: Consequence, occupants: float, months: ArrayLike = np.inf
+) -> Floats:
+    """Fatalities expected until the outlook's programme is complete, or within `months`."""
+    return fleet_risk(outlook, consequence, months) * occupants
 
 
 @dataclass(frozen=True, order=True)
@@ -76,3 +99,78 @@ def compliance_time(
     if (months + 1) * DAYS_PER_MONTH < days + 1 and not exceeds(excess(months + 1)):
         months += 1
     return ComplianceTime(months, days)
+
+
+_metric = partial(Metric, method="taram")
+
+EXPECTED_FAILURES = define(
+    _metric("expected_failures", "Expected failures", "before retirement", expected_failures)
+)
+FLEET_RISK = define(
+    _metric(
+        "fleet_risk", "Fleet risk", "weighted events", fleet_risk, (Guideline("fleet_risk", 0.02, "action"),)
+    )
+)
+INDIVIDUAL_RISK = define(
+    _metric(
+        "individual_risk",
+        "Individual risk",
+        "per flight hour",
+        individual_risk,
+        (
+            Guideline("individual_risk", 1e-7, "action"),
+            Guideline("individual_risk_urgent", 1e-6, "urgent"),
+            Guideline("individual_risk_emergency", 1e-5, "emergency"),
+        ),
+        needs=("hourly hazard",),
+    )
+)
+INDIVIDUAL_RISK_NOW = define(
+    _metric(
+        "individual_risk_now",
+        "Individual risk today",
+        "per flight hour",
+        individual_risk_now,
+        needs=("hourly hazard",),
+    )
+)
+# The guidelines of these two fleet risks have not been checked against the FAA's handbook.
+FLEET_RISK_90D = define(
+    _metric(
+        "fleet_risk_90d",
+        "90-day fleet risk",
+        "fatalities",
+        fleet_risk_90d,
+        (Guideline("fleet_risk_90d", 0.5, "urgent"),),
+        needs=("rate",),
+        days_ahead=90,
+    )
+)
+CONTROL_FLEET_RISK = define(
+    _metric(
+        "control_fleet_risk",
+        "Control-program fleet risk",
+        "fatalities",
+        control_fleet_risk,
+        (Guideline("control_fleet_risk", 3.0, "action"),),
+        role="control",
+    )
+)
+CONTROL_INDIVIDUAL_RISK = define(
+    _metric(
+        "control_individual_risk",
+        "Control-program individual risk",
+        "per flight hour",
+        individual_risk,
+        (
+            Guideline("control_individual_risk", 1e-6, "urgent"),
+            Guideline("control_individual_risk_emergency", 1e-5, "emergency"),
+        ),
+        needs=("hourly hazard",),
+        role="control",
+    )
+)
+COMPLIANCE_MONTHS = define(
+    Metric("compliance_months", "Compliance time", "months", compliance_time, worse="lower")
+)
+COMPLIANCE_DAYS = define(Metric("compliance_days", "Compliance time", "days", compliance_time, worse="lower"))

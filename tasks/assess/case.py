@@ -9,6 +9,7 @@ from tasks.assess import sensitivity
 from tasks.assess.evaluate import evaluate, level_of
 from tasks.assess.look_ahead import look_ahead
 from tasks.assess.results import Findings
+from tasks.caveats import caveat_kind
 from tasks.evidence.jobs import CaseJob
 from tasks.evidence.mode_evidence import evidence_of
 from tasks.workspace.case_files import CaseSource
@@ -16,6 +17,13 @@ from tasks.workspace.case_files import CaseSource
 log = logging.getLogger("fleetrisk")
 
 ERROR = "error"
+
+CASE_ERROR = caveat_kind(
+    "case_error",
+    may_understate=True,
+    meaning="The case could not be assessed, so its risk is unknown",
+    sentence="{error}",
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +51,7 @@ def assess(job: CaseJob) -> CaseResult:
 
 
 def failed(source: CaseSource, error: str) -> CaseResult:
-    return CaseResult(source, ERROR, Findings(warnings=[error]), error=error)
+    return CaseResult(source, ERROR, Findings(caveats=[CASE_ERROR(error=error)]), error=error)
 
 
 def _assess(job: CaseJob) -> CaseResult:
@@ -57,9 +65,7 @@ def _assess(job: CaseJob) -> CaseResult:
     if facts:
         findings.add(sensitivity.to_inspection_credit(case, models, facts, findings))
         findings.add(sensitivity.to_shape(case, models, facts, evidence, fits, findings))
-        findings.warnings = list(
-            dict.fromkeys([*facts.warnings, *(each.message for each in facts.caveats), *findings.warnings])
-        )
+        findings.caveats[:0] = facts.caveats
     findings.look_ahead.append(look_ahead(case, models, facts, evidence, fits, findings))
     reports = frozenset((own.mode, report_id) for own in evidence for report_id in own.report_ids)
     return CaseResult(job.source, level_of(case, findings), findings, reports)

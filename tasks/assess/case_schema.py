@@ -1,9 +1,15 @@
-"""A case file's text, checked against the tables of all the methods."""
+"""What a valid case file is, with the table of every method and the guidelines of every metric."""
 
+from functools import cache
 from typing import Any
 
-from schemas.case import Case
-from schemas.toml_file import parse_toml, validated
+from pydantic import Field, create_model
+
+from fleetrisk.risk.metric import METRICS, Metric
+from schemas.case import Case, MethodTable
+from schemas.guidelines import GuidelineOverrides
+from schemas.toml_file import Positive, parse_toml, validated
+from tasks.assess.methods import METHODS
 from tasks.workspace.case_files import case_file
 
 
@@ -12,4 +18,37 @@ def parse_case(case_id: str, text: str) -> Case:
 
 
 def checked_case(document: dict[str, Any], shown_as: str) -> Case:
-    return validated(Case, document, shown_as)
+    return validated(case_schema(), document, shown_as)
+
+
+def case_schema() -> type[Case]:
+    tables = tuple((key, method.table) for key, method in METHODS.items())
+    return _schema(tables, tuple(metric for metric in METRICS.values() if metric.guidelines))
+
+
+class _AssembledCase(Case):
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A Dask worker cannot import a class that was assembled here, so it assembles its own.
+        values = {name: value for name, value in self if name != "guidelines"}
+        return _reassembled, (values, self.guidelines.given)
+
+
+def _reassembled(values: dict[str, Any], guidelines: dict[str, float]) -> Case:
+    return case_schema()(**values, guidelines=guidelines)  # type: ignore[arg-type]
+
+
+@cache
+def _schema(tables: tuple[tuple[str, type[MethodTable]], ...], judged: tuple[Metric, ...]) -> type[Case]:
+    keys: dict[str, Any] = {
+        each.key: (Positive | None, None) for metric in judged for each in metric.guidelines
+    }
+    overrides = create_model("Guidelines", __base__=GuidelineOverrides, **keys)
+    overrides.rising = [
+        [each.key for each in sorted(metric.guidelines, key=lambda each: each.published)] for metric in judged
+    ]
+    fields: dict[str, Any] = {key: (table | None, None) for key, table in tables}
+    schema = create_model(
+        "Case", __base__=_AssembledCase, guidelines=(overrides, Field(default_factory=overrides)), **fields
+    )
+    schema.method_keys = tuple(key for key, _ in tables)
+    return schema

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from math import inf
 
 from fleetrisk.risk import worst
 from schemas.case import Case, GateLink
@@ -17,28 +18,28 @@ def evaluate(
 ) -> tuple[Findings, list[ModeFit]]:
     """Without `full`: point figures only, quickly."""
     findings, fits = Findings(), []
-    for mode, own in zip(case.modes, evidence, strict=True):
+    for number, (mode, own) in enumerate(zip(case.modes, evidence, strict=True)):
         fit, found = refit(
             mode,
             own,
             intervals=full,
-            horizon_months=case.ac39_8.horizon_months if case.ac39_8 and not case.taram else None,
+            horizon_months=case.horizon if case.horizon < inf else None,
             overhaul_every=case.fleet.overhaul_every if case.fleet else None,
         )
         fits.append(fit)
-        findings.warnings += [*own.warnings, *(each.message for each in own.caveats)]
+        findings.caveats += own.caveats
         findings.add(found)
-        if full and not case.ac39_8:
-            findings.add(hazard_coefficients(mode, own)[1])
+        if full and not case.methods:
+            findings.add(hazard_coefficients(mode, number, own, ()))
     modes = list(zip(evidence, fits, strict=True))
 
     # Most cases have no tree, and need not wait for the solvers to be imported.
     def probability_of(link: GateLink) -> float:
         from tasks.assess.system.assessment import gate_probability
 
-        return gate_probability(link, case, models, modes, findings.warnings.extend)
+        return gate_probability(link, case, models, modes, findings.caveats.extend)
 
-    if case.taram or case.ac39_8:
+    if case.methods:
         findings.add(assess_fleet(case, as_of, modes, gate_probability=probability_of, full=full))
     if case.system:
         from tasks.assess.system.assessment import assess_system

@@ -7,7 +7,7 @@ from functools import cache
 from math import ceil, inf, log, nan
 
 from fleetrisk.risk import LEVELS
-from fleetrisk.risk.guidelines import STEPS, exceeds, times_guideline
+from fleetrisk.risk.metric import exceeds, metric_named
 from fleetrisk.risk.search import last_passing
 from schemas.case import Case
 from schemas.errors import InputError
@@ -85,11 +85,14 @@ class _Search:
         for figure in figures:
             if figure.value is None or figure.guideline is None:
                 continue
-            if figure.metric in STEPS:
-                keys = [key for key, level in STEPS[figure.metric].items() if level in higher]
-                ratios += [figure.value / self.today.guidelines[key] for key in keys]
-            elif "action" in higher:
-                ratios.append(times_guideline(figure.metric, figure.value, figure.guideline))
+            metric = metric_named(figure.metric)
+            # Where the metric has no guidelines of its own, the case's limit calls for action.
+            limits = [(each.level, self.today.guidelines[each.key]) for each in metric.guidelines]
+            ratios += [
+                metric.times_guideline(figure.value, limit)
+                for level, limit in limits or [("action", figure.guideline)]
+                if level in higher
+            ]
         return max(ratios, default=None)
 
     def by_findings(
@@ -105,7 +108,7 @@ class _Search:
                     best = self._fewest_findings(number, own, fit, most) or best
         except InputError as error:
             return None, f"The effect of more findings could not be worked out: {error}"
-        graded = f" at hazard level {self._hazard_level}" if self.case.ac39_8 else ""
+        graded = f" at hazard level {self._hazard_level}" if self.case.hazard_levels else ""
         if best:
             what = f"{counted(best.findings, 'more finding')} of {best.mode}{graded}"
             return best, f"{what} today, on units of typical risk, would raise the level to {best.level}."
@@ -139,11 +142,11 @@ class _Search:
     @property
     def _hazard_level(self) -> float:
         """A finding is taken to be as grave as any that the case judges."""
-        return max(self.case.ac39_8.levels) if self.case.ac39_8 else nan
+        return max(self.case.hazard_levels, default=nan)
 
     @property
     def _ignores_findings(self) -> bool:
-        return not self.case.ac39_8 and all(mode.life.fit == "fixed" for mode in self.case.modes)
+        return not self.case.hazard_levels and all(mode.life.fit == "fixed" for mode in self.case.modes)
 
     def _fewest_findings(self, number: int, own: ModeEvidence, fit: ModeFit, most: int) -> _Rise | None:
         failing = next_to_fail(own.at_risk, fit, most)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from fleetrisk.risk.outlook import Counting
 from schemas.case import Case
 from schemas.errors import InputError
 from schemas.mode import Mode
+from tasks.assess.lacks import Lack
+from tasks.assess.life.coefficients import coefficient_of
 from tasks.assess.life.refit import ModeFit
 from tasks.evidence.model import ModeEvidence
 
@@ -22,17 +25,21 @@ SAMPLE_UNITS = 128
 
 @dataclass(frozen=True)
 class Estimate:
-    """A figure and its equally likely draws, if it is uncertain. With no value, `note` says why."""
+    """A figure and its equally likely draws, if it is uncertain. With no value, `lack` says why."""
 
     value: float | None
     draws: Floats | None = None
-    note: str | None = None
+    lack: Lack | None = None
 
     def __add__(self, other: "Estimate") -> "Estimate":
         return self._with(other, np.add)
 
     def __mul__(self, other: "Estimate | float") -> "Estimate":
         return self._with(other if isinstance(other, Estimate) else Estimate(other), np.multiply)
+
+    def relative(self) -> "Estimate":
+        """Its uncertainty alone, as a factor around 1."""
+        return Estimate(1.0, self.draws / self.value if self.value and self.draws is not None else None)
 
     @property
     def spread(self) -> Any:
@@ -60,11 +67,12 @@ class FleetMode:
     @classmethod
     def of(cls, case: Case, number: int, evidence: ModeEvidence, fit: ModeFit) -> "FleetMode":
         assert case.fleet
-        units, deliveries = evidence.at_risk, case.fleet.future_deliveries if case.taram else 0
+        units, deliveries = evidence.at_risk, case.fleet.future_deliveries if case.horizon == inf else 0
         if np.isnan(units.retirement_age).any():
-            raise InputError(
-                f"usage.{case.fleet.clock}_per_month is missing. A unit that is past fleet.retire_at is "
-                "given twelve more months, and the records do not say how much it flies: add it."
+            raise InputError.missing_key(
+                f"usage.{case.fleet.clock}_per_month",
+                "A unit that is past fleet.retire_at is "
+                "given twelve more months, and the records do not say how much it flies: add it.",
             )
 
         def with_deliveries(values: Any, theirs: Any) -> Floats:
@@ -106,6 +114,22 @@ class FleetMode:
         """It takes a flight's length to turn cycles into hours, or to end a falling hazard's first flight."""
         first_flight = self.fleet.age_per_flight if self.life.shape < 1 else 1
         return not np.isnan(self.fleet.age_per_hour * first_flight).any()
+
+    @cached_property
+    def has_flight_length(self) -> bool:
+        return not np.isnan(self.fleet.age_per_flight[self.units]).any()
+
+    def hazard_coefficient(self, level: int, uncertain: bool) -> Estimate:
+        if (level, uncertain) not in self._coefficients:
+            found = coefficient_of(self.mode, self.evidence, level)
+            self._coefficients[level, uncertain] = Estimate(
+                found.value, found.draws(self.number) if uncertain else None
+            )
+        return self._coefficients[level, uncertain]
+
+    @cached_property
+    def _coefficients(self) -> dict[tuple[int, bool], Estimate]:
+        return {}
 
     def outlook(self, counting: dict[str, Counting], programme: Programme) -> Outlook:
         counted = "every" if self.fit.constant_rate else counting[self.mode.after_failure]

@@ -5,6 +5,14 @@ from datetime import date
 from typing import Any
 
 from fleetrisk.life.weibull import Floats
+from tasks.assess.lacks import Lack
+from tasks.caveats import Caveat, in_order
+
+_UNSTORED = {"stored": False}
+
+
+def stored_columns(row: Any) -> dict[str, Any]:
+    return {each.name: getattr(row, each.name) for each in fields(row) if each.metadata != _UNSTORED}
 
 
 @dataclass(frozen=True)
@@ -22,6 +30,22 @@ class Figure:
     level: str | None = None
     """None where there is no guideline or no value."""
     note: str | None = None
+    lack: Lack | None = field(default=None, metadata=_UNSTORED)
+
+    @classmethod
+    def unassessed(
+        cls,
+        metric: str,
+        lack: Lack,
+        mode: str | None,
+        plan: str | None = None,
+        guideline: float | None = None,
+    ) -> "Figure":
+        return cls(metric, None, mode, plan, guideline=guideline, note=lack.note, lack=lack)
+
+    @property
+    def is_over(self) -> bool:
+        return self.level not in (None, "acceptable")
 
 
 @dataclass(frozen=True)
@@ -106,6 +130,9 @@ class SolvedPlan:
     mode: str | None
     note: str
     """A sentence for the engineer."""
+    action: str | None = field(default=None, metadata=_UNSTORED)
+    """What to do, as a clause, where there is a value."""
+    any_passes: bool = field(default=False, metadata=_UNSTORED)
 
 
 @dataclass(frozen=True)
@@ -152,13 +179,22 @@ class Findings:
     overdue_units: list[OverdueUnit] = field(default_factory=list)
     sensitivities: list[Sensitivity] = field(default_factory=list)
     look_ahead: list[LookAhead] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    caveats: list[Caveat] = field(default_factory=list)
     advice: list[str] = field(default_factory=list)
     """What to do about the case, in a sentence or two each."""
     guidelines: dict[str, float] = field(default_factory=dict)
     """Every guideline used, by its `[guidelines]` key."""
     exhibits: dict[str, Any] = field(default_factory=dict)
     """Small JSON-ready curves and tables for the report; only a case's latest are kept."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """The caveats' sentences, those that may understate the risk first."""
+        return [caveat.message for caveat in in_order(self.caveats)]
+
+    def of_case(self, metric: str) -> Figure:
+        """The uncorrected figure of the only mode, or of the total, whose row comes last."""
+        return [figure for figure in self.figures if figure.metric == metric and figure.plan is None][-1]
 
     def add(self, other: "Findings") -> None:
         for each in fields(self):

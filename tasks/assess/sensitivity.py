@@ -12,6 +12,7 @@ from tasks.assess.evaluate import evaluate
 from tasks.assess.life.diagnostics import of_assumed_shapes
 from tasks.assess.life.refit import ModeFit
 from tasks.assess.results import Figure, Findings, Sensitivity
+from tasks.caveats import caveat_kind
 from tasks.evidence.facts import CaseFacts
 from tasks.evidence.mode_evidence import evidence_of
 from tasks.evidence.model import ModeEvidence
@@ -20,6 +21,27 @@ from tasks.wording import some_of
 # From aluminium's 4, these reach 3 and 5.
 _SHAPE_FACTORS = {"lower shape": 0.75, "higher shape": 1.25}
 _NO_CREDIT = "to_detectable = 0"
+
+SHAPE_ASSUMED = caveat_kind(
+    "shape_assumed",
+    may_understate=False,
+    meaning="The shape is assumed. A quarter more or less gives no worse level, date or verdict",
+    sentence="{modes}{outcome}",
+    noun="mode",
+)
+ASSUMED_SHAPE_MATTERS = caveat_kind(
+    "assumed_shape_matters",
+    may_understate=True,
+    meaning="The shape is assumed, and a quarter more or less gives a worse level, date or verdict",
+    sentence="{modes}{outcome}",
+    noun="mode",
+)
+INSPECTION_CREDIT = caveat_kind(
+    "inspection_credit",
+    may_understate=True,
+    meaning="A level, date or verdict rests on the credit that clear inspections get",
+    sentence="Clear inspections are credited as if no crack had begun. With to_detectable = 0, {outcome}",
+)
 
 
 def to_shape(
@@ -30,12 +52,12 @@ def to_shape(
     fits: list[ModeFit],
     base: Findings,
 ) -> Findings:
-    """One warning: what the intervals leave out, and the result at a lower and a higher shape."""
+    """One caveat: what the intervals leave out, and the result at a lower and a higher shape."""
     findings = Findings()
     assumed = {fit.mode: float(fit.life.shape) for fit in fits if fit.shape_assumed}
     if not assumed:
         return findings
-    shapes, results = set(assumed.values()), []
+    shapes, results, matters = set(assumed.values()), [], False
     for assumption, factor in _SHAPE_FACTORS.items():
         modes = [_with_shape(mode, fit, factor) for mode, fit in zip(case.modes, fits, strict=True)]
         where = (
@@ -46,12 +68,22 @@ def to_shape(
             other, _ = evaluate(doubting, models, facts.as_of, evidence, full=False)
         except InputError as error:
             results.append(f"{where} there is no result: {error}")
+            matters = True
             continue
         findings.sensitivities += _judged(assumption, other)
-        shown = _worse_levels(base, other) or _highest(other, assumed)
-        if changes := [*shown, *_shorter_deadlines(base, other), *_failing_plans(base, other)]:
+        levels, others = (
+            _worse_levels(base, other),
+            [*_shorter_deadlines(base, other), *_failing_plans(base, other)],
+        )
+        matters |= bool(levels or others)
+        if changes := [*(levels or _highest(other, assumed)), *others]:
             results.append(f"{where}, {'; '.join(changes)}.")
-    findings.warnings.append(" ".join([f"{some_of(assumed)}: {of_assumed_shapes(shapes)}", *results]))
+    outcome = " ".join([of_assumed_shapes(shapes), *results])
+    kind = ASSUMED_SHAPE_MATTERS if matters else SHAPE_ASSUMED
+    if len(assumed) == 1:
+        findings.caveats.append(kind(mode=next(iter(assumed)), subjects=assumed, modes="", outcome=outcome))
+    else:
+        findings.caveats.append(kind(subjects=assumed, modes=f"{some_of(assumed)}: ", outcome=outcome))
     return findings
 
 
@@ -61,14 +93,13 @@ def to_inspection_credit(case: Case, models: Mapping[str, str], facts: CaseFacts
     if modes == case.modes or not facts.has_clear_inspections:
         return Findings()
     doubting = case.model_copy(update={"modes": modes})
-    opening = f"Clear inspections are credited as if no crack had begun. With {_NO_CREDIT}"
     try:
         other, _ = evaluate(doubting, models, facts.as_of, evidence_of(doubting, facts), full=False)
     except InputError as error:
-        return Findings(warnings=[f"{opening} there is no result: {error}"])
+        return Findings(caveats=[INSPECTION_CREDIT(outcome=f"there is no result: {error}")])
     worse = [*_worse_levels(base, other), *_shorter_deadlines(base, other), *_failing_plans(base, other)]
-    warnings = [f"{opening}, {'; '.join(worse)}."] if worse else []
-    return Findings(sensitivities=_judged(_NO_CREDIT, other), warnings=warnings)
+    caveats = [INSPECTION_CREDIT(outcome=f"{'; '.join(worse)}.")] if worse else []
+    return Findings(sensitivities=_judged(_NO_CREDIT, other), caveats=caveats)
 
 
 def _with_shape(mode: Mode, fit: ModeFit, factor: float) -> Mode:

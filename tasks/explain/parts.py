@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from fleetrisk.risk.guidelines import times_guideline
+from fleetrisk.risk.metric import times_guideline
 from tasks.wording import figure_name
 
 Metric = tuple[str | None, str]

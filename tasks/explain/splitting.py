@@ -12,7 +12,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from fleetrisk import __version__
-from fleetrisk.risk.guidelines import times_guideline
+from fleetrisk.risk.metric import times_guideline
 from schemas.case import Case
 from schemas.errors import InputError
 from tasks.assess.evaluate import evaluate

@@ -1,4 +1,4 @@
-"""Reasons to doubt a fit, as warnings, and the probability plot on which an engineer can see them."""
+"""Reasons to doubt a fit, as caveats, and the probability plot on which an engineer can see them."""
 
 from collections.abc import Collection
 from typing import Any
@@ -8,6 +8,7 @@ from scipy.special import pdtrc
 
 from fleetrisk.life import LifeFit, Weibull
 from fleetrisk.life.draws import CONFIDENCE
+from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.model import Exposure, UnitsAtRisk
 
 REJECTED_BELOW = 0.05
@@ -18,19 +19,75 @@ FAR_PAST = 2.0
 FEW_FOR_A_SHAPE = 10
 MAX_PLOTTED = 200
 
+NO_FAILURE = caveat_kind(
+    "no_failure",
+    may_understate=False,
+    meaning="The fit has no failure, and assumes that the first is about to happen",
+    sentence="the fit rests on no failure: it assumes that the first is about to happen.",
+)
+ONE_FAILURE = caveat_kind(
+    "one_failure",
+    may_understate=True,
+    meaning="The fit rests on one failure",
+    sentence="the fit rests on one failure. Go by the interval more than by the value.",
+)
+SHAPE_FROM_FEW_FAILURES = caveat_kind(
+    "shape_from_few_failures",
+    may_understate=True,
+    meaning="The shape is fitted to under ten failures",
+    sentence="the shape is fitted to only {failures:g} failures, and could be from {lowest:.2g} to "
+    "{highest:.2g} (90%). A shape from experience of like parts would be firmer.",
+)
+SHAPE_REJECTED = caveat_kind(
+    "shape_rejected",
+    may_understate=True,
+    meaning="The data reject the assumed shape, or a constant rate",
+    sentence="the data reject {assumption} (p = {p:.2g}), and point to {pointed_to}. Check the assumption, and "
+    "compare with a fitted shape.",
+)
+SHAPE_FLATTENED = caveat_kind(
+    "shape_flattened",
+    may_understate=True,
+    meaning="The fitted shape is well under the one that the case gives",
+    sentence="the fitted shape {fitted:.3g} is used, and it is well under the case's {given:g} (p = {p:.2g}), "
+    "which lowers the risk at high ages. Check the earliest failures for wrong ages or another mode.",
+)
+POOR_FIT = caveat_kind(
+    "poor_fit",
+    may_understate=True,
+    meaning="The failures are not at the ages that the fit expects",
+    sentence="the fit is poor (p = {p:.2g}): the failures are not at the ages that it expects. Look for a "
+    "second failure mode, a bad batch, or findings bunched at an inspection.",
+)
+FIXED_LIFE_REJECTED = caveat_kind(
+    "fixed_life_rejected",
+    may_understate=True,
+    meaning="The records hold more failures than a fixed life allows",
+    sentence="the records reject the fixed life: it expects {expected:.3g} failures so far, and they hold "
+    '{failures}. The risk may be too low. Revise the life, or refit it with fit = "auto".',
+)
+FORECAST_PAST_DATA = caveat_kind(
+    "forecast_past_data",
+    may_understate=True,
+    meaning="The forecast reaches over twice the oldest age on record",
+    sentence="the forecast reaches an age of {reach}, {times:.1f} times the oldest on record ({oldest}). That "
+    "far out it rests on the {basis}, not on experience.",
+)
 
-def of_fit(fitted: LifeFit, observed: LifeFit, reach: float, constant_rate: bool = False) -> list[str]:
+
+def of_fit(fitted: LifeFit, observed: LifeFit, reach: float, constant_rate: bool = False) -> list[Caveat]:
     """`observed` is the same model on the failures as seen; `reach` is the forecast's highest age."""
-    warnings = _of_few_failures(fitted)
+    caveats = _of_few_failures(fitted)
     rejected = _of_rejected_shape(observed, constant_rate) if fitted.shape_assumed else []
-    warnings += rejected or _of_poor_fit(observed)
+    caveats += rejected or _of_poor_fit(observed)
     if reach > FAR_PAST * fitted.oldest:
-        warnings.append(
-            f"the forecast reaches an age of {_age(reach)}, {reach / fitted.oldest:.1f} times the oldest "
-            f"on record ({_age(fitted.oldest)}). That far out it rests on the "
-            f"{'rate staying constant' if constant_rate else 'shape'}, not on experience."
+        basis = "rate staying constant" if constant_rate else "shape"
+        caveats.append(
+            FORECAST_PAST_DATA(
+                reach=_age(reach), times=reach / fitted.oldest, oldest=_age(fitted.oldest), basis=basis
+            )
         )
-    return warnings
+    return caveats
 
 
 def of_assumed_shapes(shapes: Collection[float]) -> str:
@@ -39,28 +96,21 @@ def of_assumed_shapes(shapes: Collection[float]) -> str:
     return f"the shape {distinct.pop():g} is assumed, so the intervals leave its uncertainty out."
 
 
-def of_replaced_shape(fitted: LifeFit, given: float) -> list[str]:
+def of_replaced_shape(fitted: LifeFit, given: float) -> list[Caveat]:
     """A few early failures of another kind can flatten a fitted life, and with it the risk at high ages."""
     test = fitted.shape_test(given)
     if test is None or test.p_value >= REJECTED_BELOW or fitted.shape > given:
         return []
-    return [
-        f"the fitted shape {fitted.shape:.3g} is used, and it is well under the case's {given:g} "
-        f"(p = {test.p_value:.2g}), which lowers the risk at high ages. Check the earliest failures for "
-        "wrong ages or another mode."
-    ]
+    return [SHAPE_FLATTENED(fitted=fitted.shape, given=given, p=test.p_value)]
 
 
-def of_fixed_life(life: Weibull, exposure: Exposure) -> list[str]:
+def of_fixed_life(life: Weibull, exposure: Exposure) -> list[Caveat]:
     """A fixed life is never refitted, so nothing else would show that service has overtaken it."""
     failures = int(np.isfinite(exposure.upper).sum())
     expected = float(life.hazard_between(exposure.entry, exposure.lower).sum())
     if not failures or not expected or pdtrc(failures - 1, expected) >= REJECTED_BELOW:
         return []
-    return [
-        f"the records reject the fixed life: it expects {expected:.3g} failures so far, and they hold "
-        f'{failures}. The risk may be too low. Revise the life, or refit it with fit = "auto".'
-    ]
+    return [FIXED_LIFE_REJECTED(expected=expected, failures=failures)]
 
 
 def oldest_forecast(
@@ -94,20 +144,17 @@ def probability_plot(observed: LifeFit, life: Weibull) -> dict[str, Any]:
     }
 
 
-def _of_few_failures(fitted: LifeFit) -> list[str]:
+def _of_few_failures(fitted: LifeFit) -> list[Caveat]:
     if not fitted.failures:
-        return ["the fit rests on no failure: it assumes that the first is about to happen."]
+        return [NO_FAILURE()]
     if fitted.failures <= 1:
-        return ["the fit rests on one failure. Go by the interval more than by the value."]
+        return [ONE_FAILURE()]
     if fitted.failures < FEW_FOR_A_SHAPE and (bounds := fitted.shape_bounds(CONFIDENCE)):
-        return [
-            f"the shape is fitted to only {fitted.failures:g} failures, and could be from {bounds[0]:.2g} to "
-            f"{bounds[1]:.2g} (90%). A shape from experience of like parts would be firmer."
-        ]
+        return [SHAPE_FROM_FEW_FAILURES(failures=fitted.failures, lowest=bounds[0], highest=bounds[1])]
     return []
 
 
-def _of_rejected_shape(observed: LifeFit, constant_rate: bool) -> list[str]:
+def _of_rejected_shape(observed: LifeFit, constant_rate: bool) -> list[Caveat]:
     test = observed.shape_test(observed.shape)
     if test is None or test.p_value >= REJECTED_BELOW:
         return []
@@ -115,20 +162,14 @@ def _of_rejected_shape(observed: LifeFit, constant_rate: bool) -> list[str]:
     pointed_to = f"a shape of {test.best_shape:.3g}"
     if not 0.01 < test.best_shape < 1000:
         pointed_to = f"a far {'higher' if test.best_shape > observed.shape else 'lower'} shape"
-    return [
-        f"the data reject {assumption} (p = {test.p_value:.2g}), and point to {pointed_to}. "
-        "Check the assumption, and compare with a fitted shape."
-    ]
+    return [SHAPE_REJECTED(assumption=assumption, p=test.p_value, pointed_to=pointed_to)]
 
 
-def _of_poor_fit(observed: LifeFit) -> list[str]:
+def _of_poor_fit(observed: LifeFit) -> list[Caveat]:
     p_value = observed.goodness_of_fit()
     if p_value is None or p_value >= POOR_FIT_BELOW:
         return []
-    return [
-        f"the fit is poor (p = {p_value:.2g}): the failures are not at the ages that it expects. Look for a "
-        "second failure mode, a bad batch, or findings bunched at an inspection."
-    ]
+    return [POOR_FIT(p=p_value)]
 
 
 def _age(age: float) -> str:

@@ -9,15 +9,43 @@ from numpy.typing import NDArray
 from fleetrisk.life import CovariateError, LifeDataError, LifeFit, NoFitError, PlausibleLives, Weibull, fit
 from fleetrisk.life.draws import CONFIDENCE
 from fleetrisk.life.weibull import Floats
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from schemas.mode import Life, Mode
 from tasks.assess.life import diagnostics
 from tasks.assess.results import CovariateRow, Findings, FitRow
+from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.model import Exposure, ModeEvidence
 from tasks.evidence.spells import FIRST_FLIGHT
 
 FAILURES_TO_FIT_A_SHAPE = 20
 """With fewer, a shape from experience is more exact than one fitted to the failures."""
+
+COVARIATES_LEFT_OUT = caveat_kind(
+    "covariates_left_out",
+    may_understate=False,
+    meaning="There is no failure yet to fit the covariates to",
+    sentence="the covariates are left out until there is a failure to fit them to.",
+)
+SHAPE_NOT_FITTED = caveat_kind(
+    "shape_not_fitted",
+    may_understate=False,
+    meaning="No shape could be fitted, so the case's own is used",
+    sentence="{explanation} The fit falls back on Weibayes with the shape {shape:g}.",
+)
+FAILURES_AT_AGE_ZERO = caveat_kind(
+    "failures_at_age_zero",
+    may_understate=True,
+    meaning="Failures at age zero are counted at the others' typical age",
+    sentence="{failures} of the failures came at age zero or on a first flight, which is seldom a true age. "
+    "They are counted at the typical age of the others. Check their totals; if the parts were faulty "
+    "when fitted, give them a mode of their own.",
+)
+SCALE_OF_AVERAGE_UNIT = caveat_kind(
+    "scale_of_average_unit",
+    may_understate=False,
+    meaning="The stored scale is an average unit's, not that of covariates of zero",
+    sentence="covariates of zero are far from every unit's, so the scale is an average unit's.",
+)
 
 
 @dataclass(frozen=True)
@@ -64,8 +92,10 @@ def refit(
         try:
             mode_fit, findings = _Refit(mode, evidence).result(intervals, reach)
         except (NoFitError, LifeDataError) as error:
-            raise InputError(f"{mode.name}: {_refusal(error, evidence.exposure)}") from None
-    findings.warnings = [f"{mode.name}: {warning}" for warning in findings.warnings]
+            raise InputError(
+                f"{mode.name}: {_refusal(error, evidence.exposure)}", Place(key=f"modes.{mode.name}.life")
+            ) from None
+    findings.caveats = [replace(caveat, mode=mode.name) for caveat in findings.caveats]
     return mode_fit, findings
 
 
@@ -73,7 +103,7 @@ def _fixed(mode: Mode, exposure: Exposure, check: bool) -> tuple[ModeFit, Findin
     given = mode.life
     life = Weibull(1.0, 1 / given.rate) if given.rate else Weibull(given.given_shape, given.scale)
     row = FitRow(mode.name, "fixed", life.shape, life.scale, given.rate, exposure.units, _failures(exposure))
-    findings = Findings(fits=[row], warnings=diagnostics.of_fixed_life(life, exposure) if check else [])
+    findings = Findings(fits=[row], caveats=diagnostics.of_fixed_life(life, exposure) if check else [])
     return ModeFit(
         mode.name, life, bool(given.rate), np.zeros(0), PlausibleLives.known(life), False
     ), findings
@@ -85,10 +115,10 @@ class _Refit:
         # A report that lacks an age may give zero. One such failure would drag a fitted shape far down.
         self.ageless = self.exposure.upper == FIRST_FLIGHT
         self.given_shape = mode.life.given_shape
-        self.warnings: list[str] = []
+        self.caveats: list[Caveat] = []
         if self.covariates and not _failures(self.exposure):
             self.covariates = ()
-            self.warnings.append("the covariates are left out until there is a failure to fit them to.")
+            self.caveats.append(COVARIATES_LEFT_OUT())
         self.method, self.fitted = self._by_method(mode.life)
 
     def _by_method(self, life: Life) -> tuple[str, LifeFit]:
@@ -102,9 +132,7 @@ class _Refit:
             except NoFitError as error:
                 if life.fit == "mle" or shape is None or isinstance(error, CovariateError):
                     raise
-                self.warnings.append(
-                    f"{error.explanation} The fit falls back on Weibayes with the shape {shape:g}."
-                )
+                self.caveats.append(SHAPE_NOT_FITTED(explanation=error.explanation, shape=shape))
         return "weibayes", self._fit(self.exposure, shape)
 
     def _fit_shape(self) -> LifeFit:
@@ -113,11 +141,7 @@ class _Refit:
         if unknown == _failures(self.exposure):
             raise NoFitError("no failure has an age above zero on record.", shape_would_help=True)
         fitted = self._fit(_between_inspections(_at_typical_age(self.exposure, self.ageless)), None)
-        self.warnings.append(
-            f"{unknown} of the failures came at age zero or on a first flight, which is seldom a true age. "
-            "They are counted at the typical age of the others. Check their totals; if the parts were faulty "
-            "when fitted, give them a mode of their own."
-        )
+        self.caveats.append(FAILURES_AT_AGE_ZERO(failures=unknown))
         return fitted
 
     def _fit(self, rows: Exposure, shape: float | None, count: Floats | None = None) -> LifeFit:
@@ -141,15 +165,15 @@ class _Refit:
     def result(self, intervals: bool, reach: float) -> tuple[ModeFit, Findings]:
         fitted, point = self.fitted, self.fitted.point
         life = Weibull(fitted.shape, float(point.scales[0]))
-        findings = Findings(fits=[self._fit_row(intervals)], warnings=self.warnings)
+        findings = Findings(fits=[self._fit_row(intervals)], caveats=self.caveats)
         bounds = fitted.coefficient_bounds(CONFIDENCE) if intervals else {}
         for name, value in fitted.coefficients.items():
             findings.covariates.append(CovariateRow(self.name, name, value, *bounds.get(name, (None, None))))
         if intervals:
             observed = self._as_observed()
-            findings.warnings += diagnostics.of_fit(fitted, observed, reach, self.method == "constant")
+            findings.caveats += diagnostics.of_fit(fitted, observed, reach, self.method == "constant")
             if self.method == "mle" and self.given_shape:
-                findings.warnings += diagnostics.of_replaced_shape(fitted, self.given_shape)
+                findings.caveats += diagnostics.of_replaced_shape(fitted, self.given_shape)
             findings.exhibits[f"probability_plot:{self.name}"] = diagnostics.probability_plot(observed, life)
         lives = fitted.plausible if intervals else point
         constant, assumed = self.method == "constant", self.method == "weibayes"
@@ -161,9 +185,7 @@ class _Refit:
         if self.covariates and not 1e-100 < scale < 1e100:
             unit = dict(zip(self.covariates, fitted.point.centre.tolist(), strict=True))
             scale = float(fitted.point.scales[0])
-            self.warnings.append(
-                "covariates of zero are far from every unit's, so the scale is an average unit's."
-            )
+            self.caveats.append(SCALE_OF_AVERAGE_UNIT())
         rate = 1 / scale if self.method == "constant" else None
         loglik = fitted.loglik if fitted.failures else None
         row = FitRow(

@@ -10,6 +10,7 @@ from fleetrisk.life import LifeDataError, LifeFit, NoFitError, Prediction, fit
 from schemas.errors import InputError
 from schemas.life_table import COLUMN_BY_NAME
 from tasks.assess.life import diagnostics
+from tasks.caveats import in_order
 from tasks.ingest.life_table import LifeFile
 from tasks.ingest.readers import read_text_table
 
@@ -36,7 +37,11 @@ def fit_file(path: Path, shape: float | None, covariates: Sequence[str], span: f
         raise InputError(f"{table.place()}: {error.explanation}{remedy * error.shape_would_help}") from None
     reach = lower[np.isinf(upper)].max(initial=-np.inf) + span if span else 0
     assumed = [diagnostics.of_assumed_shapes([fitted.shape])] if fitted.shape_assumed else []
-    warnings = table.warnings + assumed + diagnostics.of_fit(fitted, fitted, reach)
+    warnings = (
+        table.warnings
+        + assumed
+        + [each.message for each in in_order(diagnostics.of_fit(fitted, fitted, reach))]
+    )
     return FittedTable(
         fitted, float(count.sum()), fitted.forecast(span) if span else None, table.notes, warnings
     )

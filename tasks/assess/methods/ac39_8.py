@@ -1,164 +1,114 @@
 """A case's `[ac39_8]`: its risk factors and risks per flight, and the simulation that checks them."""
 
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from fleetrisk.life.draws import TAILS
-from fleetrisk.risk import HazardCoefficient, Outlook, Programme, ac39_8, simulate_failures
-from fleetrisk.risk.ac39_8 import SIXTY_DAYS, aircraft_flights
-from schemas.case import Ac398
+from fleetrisk.risk import ac39_8, simulate_failures
+from fleetrisk.risk.ac39_8 import HORIZON_FAILURES, SIMULATED_FAILURES
+from schemas.case import MethodTable
 from schemas.errors import InputError
-from schemas.mode import History
-from tasks.assess.life.coefficients import hazard_coefficients
-from tasks.assess.methods.method import NO_FLIGHT_LENGTH, Method, Metrics, Programmes
-from tasks.assess.projection import Estimate, FleetMode, Projection
-from tasks.assess.results import Figure, Findings, Forecast, UnitRisk
+from schemas.toml_file import Count
+from tasks.assess.lacks import no_rate
+from tasks.assess.methods.method import Method
+from tasks.assess.projection import FleetMode
+from tasks.assess.results import Figure, Findings
+from tasks.caveats import caveat_kind
+from tasks.wording import some_of
 
+MAX_HORIZON_MONTHS = 1200
 MIN_TRIALS, MAX_TRIALS = 200, 2000
 FAILURES_TO_DRAW = 40_000
 """In all of a mode's trials, where that leaves it enough of them."""
 MAX_SIMULATED_FAILURES = 2000
 STANDARD_ERRORS_APART = 5
 
+DELIVERIES_UNDATED = caveat_kind(
+    "deliveries_undated",
+    may_understate=True,
+    meaning="Future deliveries have no dates, so figures for a set time leave them out",
+    sentence="fleet.future_deliveries have no dates, so the AC 39-8 figures leave them out: its risk factors "
+    "are for today's units alone.",
+)
+SIMULATION_DISAGREES = caveat_kind(
+    "simulation_disagrees",
+    may_understate=True,
+    meaning="The simulation and the exact count differ by more than chance",
+    sentence="the simulation gives {simulated:.4g} failures, too far from the exact {exact:.4g} to be chance. "
+    "Distrust both, and report it as a fault in fleetrisk.",
+)
 
-@dataclass
+
+class Ac398(MethodTable):
+    horizon_months: Annotated[Count, Field(ge=1, le=MAX_HORIZON_MONTHS)]
+    levels: Annotated[list[Literal[3, 4]], Field(min_length=1)] = Field(default=[3, 4])
+
+    @property
+    def horizon(self) -> float:
+        return self.horizon_months
+
+    @property
+    def hazard_levels(self) -> list[int]:
+        return sorted(set(self.levels))
+
+
 class Ac398Method(Method):
-    given: Ac398
-    _coefficients: dict[str, dict[int, HazardCoefficient]] = field(default_factory=dict, init=False)
-    _as_it_is: dict[str, Metrics] = field(default_factory=dict, init=False)
-
+    key, title, table = "ac39_8", "AC 39-8", Ac398
     counting = ac39_8.COUNTING
     judges_total = False
 
-    @property
-    def months(self) -> float:
-        return self.given.horizon_months
-
-    @property
-    def levels(self) -> list[int]:
-        return sorted(set(self.given.levels))
-
-    @property
-    def criteria(self) -> tuple[str, ...]:
-        return tuple(
-            f"{name}_l{level}" for name in ("risk_factor", "per_flight_60d") for level in self.levels
-        )
-
-    @property
-    def lacking(self) -> str | None:
-        unknown = any(np.isnan(mode.fleet.age_per_flight[mode.units]).any() for mode in self.modes)
-        return NO_FLIGHT_LENGTH.note if unknown else None
+    def inputs(self, mode: FleetMode) -> dict[str, Any]:
+        return {"units_per_aircraft": self.fleet.units_per_aircraft}
 
     def assess(self) -> Findings:
-        assert self.case.fleet
         if not all(mode.has_rate for mode in self.modes):
-            raise InputError(
-                f"usage.{self.case.fleet.clock}_per_month is missing. AC 39-8 counts failures over months, "
-                "and the records do not say how much the units fly: add it."
+            raise InputError.missing_key(
+                no_rate(self.fleet).key,
+                "AC 39-8 counts failures over months, and the records do not say how much the units fly: add it.",
             )
-        findings = Findings()
-        for mode in self.modes:
-            findings.add(self._refit_coefficients(mode))
-            self._as_it_is[mode.name] = self._metrics(self.project(mode))
-        findings.figures += self.figures(self._as_it_is, None, None)
-        if self.case.fleet.future_deliveries:
-            findings.warnings.append(
-                "fleet.future_deliveries have no dates, so the AC 39-8 figures leave them out: "
-                "its risk factors are for today's units alone."
-            )
+        findings = super().assess()
+        if self.fleet.future_deliveries:
+            findings.caveats.append(DELIVERIES_UNDATED())
         if self.full:
             findings.add(self._simulate())
         return findings
 
-    def plan_figures(self, plan: str, programmes: Programmes) -> list[Figure]:
-        by_mode = self._as_it_is | {
-            mode.name: self._metrics(self.project(mode, programmes[mode.name]))
-            for mode in self.modes
-            if mode.name in programmes
-        }
-        return self.figures(by_mode, programmes, plan)
-
-    def excess(self, programmes: Programmes) -> float:
-        ratios = []
-        for mode in self.modes:
-            if mode.name in programmes:
-                metrics = self._metrics(replace(self.project(mode, programmes[mode.name]), intervals=False))
-                ratios += [self.excess_of(name, metrics[name].value) for name in self.criteria]
-        return max(ratios)
-
-    def forecast(self, mode: FleetMode, plan: str | None, programme: Programme) -> Forecast:
-        running = mode.outlook(self.counting, programme).by_month(int(self.months), Outlook.missed_failures)
-        return Forecast(mode.name, plan, np.maximum(np.diff(running, prepend=0), 0))
-
-    def unit_risk(self, mode: FleetMode) -> UnitRisk:
-        units = mode.evidence.at_risk
-        failing = replace(self.project(mode).outlook, counting="first").unit_failures(self.months)
-        return UnitRisk(
-            mode.name, units.unit_ids, units.age, failing[mode.units], np.full(len(units.age), np.nan)
-        )
-
-    def _refit_coefficients(self, mode: FleetMode) -> Findings:
-        # With no graded event at all, 1/(n + 1) is 1: every failure is taken to reach the level.
-        given = mode.mode.model_copy(update={"history": mode.mode.history or History(events=0)})
-        coefficients, findings = hazard_coefficients(given, mode.evidence, self.levels)
-        self._coefficients[mode.name] = coefficients
-        if not coefficients[self.levels[0]].events:
-            findings.warnings.append(
-                f"{mode.name}: no event is graded, so every failure counts at every hazard level. "
-                f"Add modes[{mode.number + 1}].history, or give the reports a hazard_level."
-            )
-        return findings
-
-    def _metrics(self, projection: Projection) -> Metrics:
-        failures, soon = (
-            projection.estimate(partial(Outlook.missed_failures, months=months))
-            for months in (self.months, SIXTY_DAYS)
-        )
-        per_flight = failures * self._per_flight(projection, self.months)
-        per_flight_soon = soon * self._per_flight(projection, SIXTY_DAYS)
-        metrics = {"horizon_failures": failures}
-        for level in self.levels:
-            found = self._coefficients[projection.mode.name][level]
-            coefficient = Estimate(
-                found.value, found.draws(projection.mode.number) if projection.intervals else None
-            )
-            metrics[f"risk_factor_l{level}"] = failures * coefficient
-            metrics[f"per_flight_l{level}"] = per_flight * coefficient
-            metrics[f"per_flight_60d_l{level}"] = per_flight_soon * coefficient
-        return metrics
-
-    def _per_flight(self, projection: Projection, months: float) -> Estimate:
-        assert self.case.fleet
-        flights = aircraft_flights(projection.outlook, months, self.case.fleet.units_per_aircraft)
-        return NO_FLIGHT_LENGTH if np.isnan(flights) else Estimate(1 / flights if flights else 0.0)
+    def closing_advice(self, findings: Findings) -> Iterator[str]:
+        modes = [
+            plan.mode or ""
+            for plan in findings.solved_plans
+            if plan.measure == "within_months" and plan.any_passes
+        ]
+        if modes and len(self.case.methods) == 1:
+            subject = f" for {some_of(modes)}" if len(self.modes) > 1 else ""
+            yield f"Only the long-term risk per flight is too high{subject}: a fix is needed, by no set date."
 
     def _simulate(self) -> Findings:
         findings = Findings()
         spreads = []
         for mode in self.modes:
             outlook = self.project(mode).outlook
-            exact = self._as_it_is[mode.name]["horizon_failures"].value or 0.0
+            exact = self.uncorrected[mode.name][HORIZON_FAILURES].value or 0.0
             trials = int(np.clip(FAILURES_TO_DRAW / max(exact, 1), MIN_TRIALS, MAX_TRIALS))
             if exact > MAX_SIMULATED_FAILURES:
                 note = f"not simulated: over {MAX_SIMULATED_FAILURES:,} failures are expected"
-                findings.figures.append(Figure("simulated_failures", None, mode.name, note=note))
+                findings.figures.append(Figure(SIMULATED_FAILURES.name, None, mode.name, note=note))
                 continue
             counts = simulate_failures(outlook, self.months, trials, seed=mode.number)
             spread = _spread(counts)
             spreads.append({"mode": mode.name, "exact": exact, **spread})
             findings.figures.append(
                 Figure(
-                    "simulated_failures", spread["mean"], mode.name, None, spread["lower"], spread["upper"]
+                    SIMULATED_FAILURES.name, spread["mean"], mode.name, None, spread["lower"], spread["upper"]
                 )
             )
             error = np.sqrt(max(counts.var(), min(exact, 1), 1 / trials) / trials)
             if abs(spread["mean"] - exact) > STANDARD_ERRORS_APART * error:
-                findings.warnings.append(
-                    f"{mode.name}: the simulation gives {spread['mean']:.4g} failures, too far from the "
-                    f"exact {exact:.4g} to be chance. Distrust both, and report it as a fault in fleetrisk."
+                findings.caveats.append(
+                    SIMULATION_DISAGREES(mode=mode.name, simulated=spread["mean"], exact=exact)
                 )
         findings.exhibits["simulation"] = spreads
         return findings

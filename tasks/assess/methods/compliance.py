@@ -8,13 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from fleetrisk.risk import Consequence, Guidelines, compliance_time, fleet_risk, individual_risk
-from fleetrisk.risk.taram import ComplianceTime
+from fleetrisk.risk import Consequence, compliance_time, fleet_risk, individual_risk
+from fleetrisk.risk.metric import Overrides
+from fleetrisk.risk.taram import (
+    COMPLIANCE_DAYS,
+    COMPLIANCE_MONTHS,
+    FLEET_RISK,
+    INDIVIDUAL_RISK,
+    ComplianceTime,
+)
 from tasks.assess.projection import Projection
 from tasks.assess.results import Figure
 from tasks.assess.uncertainty import interval
 
-METRICS = ("compliance_months", "compliance_days")
+METRICS = (COMPLIANCE_MONTHS.name, COMPLIANCE_DAYS.name)
 NO_LIMIT = "no limit: the units in service stay within the guidelines until they retire"
 _CURVE_POINTS = 25
 
@@ -25,7 +32,7 @@ class RiskOverTime:
 
     projections: Sequence[Projection]
     consequence: Consequence
-    guidelines: Guidelines
+    guidelines: Overrides
 
     def figures(self, mode: str | None) -> list[Figure]:
         fitted = replace(self, projections=[replace(each, intervals=False) for each in self.projections])
@@ -54,8 +61,8 @@ class RiskOverTime:
             "months": months.tolist(),
             "fleet_risk": curve(fleet_risk),
             "individual_risk": curve(individual_risk) if self._has_individual_risk else None,
-            "fleet_risk_guideline": self.guidelines.fleet_risk,
-            "individual_risk_guideline": self.guidelines.individual_risk_urgent,
+            "fleet_risk_guideline": self._fleet_limit,
+            "individual_risk_guideline": self._individual_limit,
             "compliance_months": compliance_months,
         }
 
@@ -76,9 +83,17 @@ class RiskOverTime:
         individual = partial(individual_risk, consequence=self.consequence, months=months)
         hourly = [each for each in self.projections if each.mode.has_hourly_hazard]
         return np.maximum(
-            sum(each.estimate(fleet).spread for each in self.projections) / self.guidelines.fleet_risk,
-            sum(each.estimate(individual).spread for each in hourly) / self.guidelines.individual_risk_urgent,
+            sum(each.estimate(fleet).spread for each in self.projections) / self._fleet_limit,
+            sum(each.estimate(individual).spread for each in hourly) / self._individual_limit,
         )
+
+    @cached_property
+    def _fleet_limit(self) -> float:
+        return FLEET_RISK.limits(self.guidelines)["fleet_risk"]
+
+    @cached_property
+    def _individual_limit(self) -> float:
+        return INDIVIDUAL_RISK.limits(self.guidelines)["individual_risk_urgent"]
 
     @property
     def _has_individual_risk(self) -> bool:

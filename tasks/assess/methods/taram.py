@@ -1,199 +1,184 @@
-"""A case's `[taram]`: its metrics, compliance time and warnings."""
+"""TARAM in a case: what its metrics are given, its compliance time, caveats and advice."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from math import ceil, floor
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import cached_property
+from math import floor
+from typing import Any
 
-import numpy as np
-
-from fleetrisk.risk import Consequence, Outlook, Programme, fleet_risk, individual_risk, taram
-from fleetrisk.risk.fleet import UNCORRECTED
-from fleetrisk.risk.taram import NINETY_DAYS
-from schemas.case import GateLink, Taram
+from fleetrisk.risk import Consequence, fleet_risk, fleet_risk_90d, taram
+from fleetrisk.risk.taram import (
+    COMPLIANCE_DAYS,
+    COMPLIANCE_MONTHS,
+    EXPECTED_FAILURES,
+    FLEET_RISK,
+    FLEET_RISK_90D,
+    INDIVIDUAL_RISK,
+)
+from schemas.case import GateLink
 from schemas.errors import InputError
+from tasks.assess.lacks import Lack, no_rate
 from tasks.assess.methods import compliance
-from tasks.assess.methods.method import NO_FLIGHT_LENGTH, Method, Metrics, Programmes, no_rate
-from tasks.assess.projection import Estimate, FleetMode, Projection
-from tasks.assess.results import Figure, Findings, Forecast, UnitRisk
+from tasks.assess.methods.method import Method
+from tasks.assess.methods.taram_table import Taram
+from tasks.assess.projection import FleetMode
+from tasks.assess.results import Figure, Findings, UnitRisk
+from tasks.caveats import Caveat, caveat_kind
+from tasks.wording import in_months
 
-MAX_FORECAST_MONTHS = 600
-REPEATS_WORTH_A_WARNING = 1.01
+REPEATS_WORTH_A_CAVEAT = 1.01
 MOST_OCCUPANTS = 900
 """More than any airliner carries."""
 
-NO_OCCUPANTS = Estimate(None, note="not assessed: it counts fatalities. Add taram.occupants.")
+NO_OCCUPANTS = Lack("taram.occupants", "it counts fatalities")
+
+ZERO_CONSEQUENCE = caveat_kind(
+    "zero_consequence",
+    may_understate=True,
+    meaning="Non-detection or severity is zero, and so is every TARAM risk",
+    sentence="taram: non_detection or the severity is zero, so every risk is zero however many units fail. Check both.",
+)
+REPEATS_UNCOUNTED = caveat_kind(
+    "repeats_uncounted",
+    may_understate=True,
+    meaning="TARAM counts a unit's first failure only, and repeats would add over 1%",
+    sentence="TARAM counts each unit's first failure only, but these units stay in service. "
+    "With repeats there are {with_repeats:.4g} failures against {counted:.4g}, and a fleet "
+    "risk of {risk:.3g} ({level}).",
+)
+RISK_PER_UNIT = caveat_kind(
+    "individual_risk_per_unit",
+    may_understate=True,
+    meaning="Individual risk is one unit's, and an aircraft carries several",
+    sentence="individual_risk, and the compliance time and plans that go by it, are for one unit. An aircraft "
+    "with {units} of them could meet {risk:.3g} ({level}).",
+)
+OCCUPANTS_MISSING = caveat_kind(
+    "occupants_missing",
+    may_understate=True,
+    meaning="The 90-day risk is not assessed, and could be urgent",
+    sentence="fleet_risk_90d is not assessed, and would be urgent with {occupants} or more occupants. "
+    "Add taram.occupants.",
+)
 
 
-def consequence_of(given: Taram, gate_probability: Callable[[GateLink], float]) -> Consequence:
-    if given.severity is not None:
-        return Consequence(given.non_detection, given.severity)
-    outcomes = [
-        (
-            [gate_probability(link) if isinstance(link, GateLink) else link for link in each.chain],
-            each.injury_ratio,
-        )
-        for each in given.outcomes
-    ]
-    if (severity := taram.severity(outcomes)) > 1 + 1e-9:
-        raise InputError(
-            f"taram.outcomes: the chains times their injury ratios add up to {severity:.4g}, and a "
-            "severity cannot be over 1. Make the outcomes exclude one another."
-        )
-    return Consequence(given.non_detection, severity)
-
-
-@dataclass
 class TaramMethod(Method):
-    consequence: Consequence
-    occupants: float | None
-
+    key, title, table = "taram", "TARAM", Taram
     counting = taram.COUNTING
-    judges_total = True
+    unconfirmed = (
+        "The defaults of the 90-day and control-program fleet risks have not been checked against the "
+        "FAA's TARAM handbook."
+    )
 
-    @property
-    def months(self) -> float:
-        return np.inf
+    def inputs(self, mode: FleetMode) -> dict[str, Any]:
+        return {"consequence": self.consequence, "occupants": self.given.occupants or NO_OCCUPANTS}
 
-    @property
-    def criteria(self) -> tuple[str, ...]:
-        return ("control_fleet_risk", "control_individual_risk")
-
-    @property
-    def lacking(self) -> str | None:
-        if not all(mode.has_rate for mode in self.modes):
-            return no_rate(self.case).note
-        if not all(mode.has_hourly_hazard for mode in self.modes):
-            return NO_FLIGHT_LENGTH.note
-        return None if self.occupants else NO_OCCUPANTS.note
+    @cached_property
+    def consequence(self) -> Consequence:
+        given: Taram = self.given
+        if given.severity is not None:
+            return Consequence(given.non_detection, given.severity)
+        outcomes = [
+            (
+                [self.gate_probability(link) if isinstance(link, GateLink) else link for link in each.chain],
+                each.injury_ratio,
+            )
+            for each in given.outcomes
+        ]
+        if (severity := taram.severity(outcomes)) > 1 + 1e-9:
+            raise InputError.at_key(
+                "taram.outcomes",
+                f"the chains times their injury ratios add up to {severity:.4g}, and a "
+                "severity cannot be over 1. Make the outcomes exclude one another.",
+            )
+        return Consequence(given.non_detection, severity)
 
     def assess(self) -> Findings:
-        by_mode = {mode.name: self._metrics(self.project(mode)) for mode in self.modes}
-        findings = Findings(figures=self.figures(by_mode, None, None))
+        findings = super().assess()
         for mode in self.modes:
             findings.figures += self._compliance([mode], mode.name)
-            findings.warnings += self._repeats(mode, by_mode[mode.name]["expected_failures"])
+            findings.caveats += self._repeats(mode)
         if len(self.modes) > 1:
             findings.figures += self._compliance(self.modes, None)
         if self.full and all(mode.has_rate for mode in self.modes):
-            of_case = [figure.value for figure in findings.figures if figure.metric == "compliance_months"][
-                -1
-            ]
-            findings.exhibits["compliance"] = self._over_time(self.modes).exhibit(of_case)
+            months = findings.of_case(COMPLIANCE_MONTHS.name).value
+            findings.exhibits["compliance"] = self._over_time(self.modes).exhibit(months)
         if self.full:
-            findings.warnings += self._per_aircraft(by_mode) + self._without_occupants()
+            findings.caveats += self._per_aircraft() + self._without_occupants()
         if self.consequence.weight == 0:
-            findings.warnings.append(
-                "taram: non_detection or the severity is zero, so every risk is zero however many "
-                "units fail. Check both."
-            )
+            findings.caveats.append(ZERO_CONSEQUENCE())
         return findings
 
-    def plan_figures(self, plan: str, programmes: Programmes) -> list[Figure]:
-        """The total also counts the modes that the plan leaves alone, for as long as the plan runs."""
-        runs_for = max(np.inf if p.lasting else np.max(p.reached, initial=0) for p in programmes.values())
-        by_mode = {}
-        for mode in self.modes:
-            projection = self.project(mode, programmes.get(mode.name, UNCORRECTED))
-            metrics = by_mode[mode.name] = self._metrics(projection)
-            fleet, individual = metrics["fleet_risk"], metrics["individual_risk"]
-            if mode.name not in programmes:
-                fleet, individual = self._fleet(projection, runs_for), self._individual(projection, runs_for)
-            metrics |= {"control_fleet_risk": self._fatalities(fleet), "control_individual_risk": individual}
-        return self.figures(by_mode, programmes, plan)
-
-    def excess(self, programmes: Programmes) -> float:
-        assert self.occupants
-        outlooks = [mode.outlook(self.counting, programmes[mode.name]) for mode in self.modes]
-        fleet = sum(float(fleet_risk(each, self.consequence)) for each in outlooks)
-        individual = sum(float(individual_risk(each, self.consequence)) for each in outlooks)
-        return max(
-            self.excess_of("control_fleet_risk", fleet * self.occupants),
-            self.excess_of("control_individual_risk", individual),
-        )
-
-    def forecast(self, mode: FleetMode, plan: str | None, programme: Programme) -> Forecast:
-        outlook = mode.outlook(self.counting, programme)
-        months = min(max(ceil(outlook.months_at_risk().max(initial=0)), 1), MAX_FORECAST_MONTHS)
-        return Forecast(mode.name, plan, np.maximum(np.diff(outlook.by_month(months), prepend=0), 0))
-
     def unit_risk(self, mode: FleetMode) -> UnitRisk:
-        outlook, units = self.project(mode).outlook, mode.evidence.at_risk
-        failing = replace(outlook, counting="first").unit_failures()
-        individual = outlook.peak_hazards() * self.consequence.weight
-        return UnitRisk(mode.name, units.unit_ids, units.age, failing[mode.units], individual[mode.units])
+        risks = taram.unit_individual_risks(self.project(mode).outlook, self.consequence)
+        return replace(super().unit_risk(mode), individual_risk=risks[mode.units])
 
-    def _metrics(self, projection: Projection) -> Metrics:
-        failures = projection.estimate(Outlook.failures)
-        inspected = projection.outlook.programme.missed is not None
-        return {
-            "expected_failures": failures,
-            "fleet_risk": self._fleet(projection, np.inf)
-            if inspected
-            else failures * self.consequence.weight,
-            "individual_risk": self._individual(projection, np.inf),
-            "individual_risk_now": self._individual(projection, 0.0),
-            "fleet_risk_90d": self._fatalities(self._fleet(projection, NINETY_DAYS)),
-        }
+    def deadline_advice(self, findings: Findings, as_of: date) -> Iterator[str]:
+        days, months = (findings.of_case(metric.name) for metric in (COMPLIANCE_DAYS, COMPLIANCE_MONTHS))
+        if days.value is None or months.value is None:
+            return
+        if days.value == 0:
+            yield "Act before further flight: the fleet is over TARAM's limits within a day."
+            return
+        time = f"{days.value:,.0f} day{'s' * (days.value > 1)}"
+        if months.value:
+            time = f"{in_months(months.value)} ({time})"
+        by = as_of + timedelta(min(days.value, (date.max - as_of).days))
+        doubt = ""
+        if months.lower is not None and months.lower < months.value:
+            doubt = f" The fit's uncertainty could make that {in_months(months.lower)}."
+        yield f"Correct the fleet within {time}, by {by}.{doubt}"
 
-    def _fleet(self, projection: Projection, months: float) -> Estimate:
-        if 0 < months < np.inf and not projection.mode.has_rate:
-            return no_rate(self.case)
-        return projection.estimate(partial(fleet_risk, consequence=self.consequence, months=months))
+    def closing_advice(self, findings: Findings) -> Iterator[str]:
+        is_assessed = all(mode.has_rate and mode.has_hourly_hazard for mode in self.modes)
+        if is_assessed and findings.of_case(COMPLIANCE_MONTHS.name).value is None:
+            yield "TARAM sets no compliance time, but the risk is too high to be left until retirement." + (
+                " Build the fix into future deliveries." if self.fleet.future_deliveries else ""
+            )
 
-    def _individual(self, projection: Projection, months: float) -> Estimate:
-        if not projection.mode.has_hourly_hazard:
-            return NO_FLIGHT_LENGTH
-        if 0 < months < np.inf and not projection.mode.has_rate:
-            return no_rate(self.case)
-        return projection.estimate(partial(individual_risk, consequence=self.consequence, months=months))
-
-    def _fatalities(self, weighted_events: Estimate) -> Estimate:
-        return weighted_events * self.occupants if self.occupants else NO_OCCUPANTS
+    def plan_advice(self, over: Sequence[Figure]) -> Iterator[str]:
+        if any(figure.metric == FLEET_RISK.name for figure in over):
+            yield "It is slower than the compliance time allows: fleet_risk is over its guideline before it ends."
 
     def _compliance(self, modes: Sequence[FleetMode], name: str | None) -> list[Figure]:
         if not all(mode.has_rate for mode in modes):
-            return [Figure(metric, None, name, note=no_rate(self.case).note) for metric in compliance.METRICS]
+            return [Figure.unassessed(metric, no_rate(self.fleet), name) for metric in compliance.METRICS]
         return self._over_time(modes).figures(name)
 
     def _over_time(self, modes: Sequence[FleetMode]) -> compliance.RiskOverTime:
-        projections = [self.project(mode) for mode in modes]
-        return compliance.RiskOverTime(projections, self.consequence, self.guidelines)
+        return compliance.RiskOverTime(
+            [self.project(mode) for mode in modes], self.consequence, self.guidelines
+        )
 
-    def _repeats(self, mode: FleetMode, counted: Estimate) -> list[str]:
-        outlook = self.project(mode).outlook
-        if mode.mode.after_failure != "stays" or outlook.counting != "first" or not counted.value:
+    def _repeats(self, mode: FleetMode) -> list[Caveat]:
+        outlook, counted = self.project(mode).outlook, self.uncorrected[mode.name][EXPECTED_FAILURES].value
+        if mode.mode.after_failure != "stays" or outlook.counting != "first" or not counted:
             return []
-        with_repeats = float(replace(outlook, counting="every").failures())
-        if with_repeats <= REPEATS_WORTH_A_WARNING * counted.value:
+        repeating = replace(outlook, counting="every")
+        if (with_repeats := float(repeating.failures())) <= REPEATS_WORTH_A_CAVEAT * counted:
             return []
-        risk = with_repeats * self.consequence.weight
+        risk = float(fleet_risk(repeating, self.consequence))
+        level = FLEET_RISK.level(risk, self.guidelines)
         return [
-            f"{mode.name}: TARAM counts each unit's first failure only, but these units stay in service. "
-            f"With repeats there are {with_repeats:.4g} failures against {counted.value:.4g}, and a fleet "
-            f"risk of {risk:.3g} ({self.guidelines.level('fleet_risk', risk)})."
+            REPEATS_UNCOUNTED(
+                mode=mode.name, with_repeats=with_repeats, counted=counted, risk=risk, level=level
+            )
         ]
 
-    def _per_aircraft(self, by_mode: Mapping[str, Metrics]) -> list[str]:
-        assert self.case.fleet
-        units = self.case.fleet.units_per_aircraft
-        risk = units * sum(metrics["individual_risk"].value or 0 for metrics in by_mode.values())
+    def _per_aircraft(self) -> list[Caveat]:
+        units = self.fleet.units_per_aircraft
+        risk = units * sum(estimates[INDIVIDUAL_RISK].value or 0 for estimates in self.uncorrected.values())
         if units == 1 or not risk:
             return []
-        return [
-            f"individual_risk, and the compliance time and plans that go by it, are for one unit. An aircraft "
-            f"with {units} of them could meet {risk:.3g} ({self.guidelines.level('individual_risk', risk)})."
-        ]
+        return [RISK_PER_UNIT(units=units, risk=risk, level=INDIVIDUAL_RISK.level(risk, self.guidelines))]
 
-    def _without_occupants(self) -> list[str]:
+    def _without_occupants(self) -> list[Caveat]:
         """A figure that is not assessed must not hide an urgent case."""
-        if self.occupants or not all(mode.has_rate for mode in self.modes):
+        if self.given.occupants or not all(mode.has_rate for mode in self.modes):
             return []
-        outlooks = [self.project(mode).outlook for mode in self.modes]
-        events = sum(float(fleet_risk(each, self.consequence, NINETY_DAYS)) for each in outlooks)
-        if events * MOST_OCCUPANTS <= self.guidelines.fleet_risk_90d:
-            return []
-        return [
-            f"fleet_risk_90d is not assessed, and would be urgent with "
-            f"{floor(self.guidelines.fleet_risk_90d / events) + 1} or more occupants. Add taram.occupants."
-        ]
+        each = sum(
+            float(fleet_risk_90d(self.project(mode).outlook, self.consequence, 1)) for mode in self.modes
+        )
+        limit = FLEET_RISK_90D.limit(self.guidelines) or 0
+        return [OCCUPANTS_MISSING(occupants=floor(limit / each) + 1)] if each * MOST_OCCUPANTS > limit else []

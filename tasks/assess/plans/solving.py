@@ -7,7 +7,7 @@ from functools import cache
 from math import ceil
 from typing import Any
 
-from fleetrisk.risk.guidelines import exceeds
+from fleetrisk.risk.metric import exceeds
 from fleetrisk.risk.search import last_passing
 from schemas.case import Case
 from schemas.plan import MAX_DEADLINE_MONTHS, MIN_INTERVAL, Plan
@@ -15,11 +15,10 @@ from tasks.assess.methods.method import Method
 from tasks.assess.plans.rollout import Rollout
 from tasks.assess.projection import FleetMode
 from tasks.assess.results import SolvedPlan
+from tasks.wording import in_months
 
 _LONGEST_INTERVAL = 10_000_000
 _NO_RATE = 1e-9
-_ANY = "Any {} would pass."
-ANY_DEADLINE = _ANY.format("deadline")
 
 
 @dataclass(frozen=True)
@@ -38,11 +37,15 @@ class Measure:
 def solve_plans(
     case: Case, as_of: date, methods: Sequence[Method], over: set[str | None]
 ) -> list[SolvedPlan]:
-    """`over` names the modes that are over a guideline. TARAM judges their sum, so it solves them as one."""
+    """`over` names the modes that are over a guideline. Where their sum is judged, they are solved as one."""
     modes = methods[0].modes
     if not over:
         return []
-    groups = [modes] if methods[0].judges_total else [[mode] for mode in modes if mode.name in over]
+    groups = (
+        [modes]
+        if any(method.judges_total for method in methods)
+        else [[mode] for mode in modes if mode.name in over]
+    )
     return [
         _solve(case, as_of, methods, group, measure) for group in groups for measure in _measures(case, group)
     ]
@@ -85,7 +88,7 @@ def _solve(
 ) -> SolvedPlan:
     name = modes[0].name if len(modes) == 1 else None
     if lacking := next(filter(None, (method.lacking for method in methods)), None):
-        return SolvedPlan(measure.key, None, name, f"The {measure.kind} that would pass is {lacking}")
+        return SolvedPlan(measure.key, None, name, f"The {measure.kind} that would pass is {lacking.note}")
 
     @cache
     def excess(value: int) -> float:
@@ -97,17 +100,14 @@ def _solve(
         return max(method.excess(programmes) for method in methods)
 
     if not exceeds(excess(measure.loosest)):
-        return SolvedPlan(measure.key, None, name, _ANY.format(measure.kind))
+        return SolvedPlan(measure.key, None, name, f"Any {measure.kind} would pass.", any_passes=True)
     value = last_passing(excess, measure.tightest, measure.loosest, measure.guess)
     if exceeds(excess(value)):
         return SolvedPlan(measure.key, None, name, f"No {measure.kind} is enough by itself.")
     wording = measure.wording.format(value=value, months=in_months(value))
-    if measure.key == "units_per_month" and case.ac39_8:
-        horizon = case.ac39_8.horizon_months
-        if any(value * horizon < len(mode.evidence.at_risk.age) for mode in modes):
-            wording += f" (which runs past the horizon of {in_months(horizon)})"
-    return SolvedPlan(measure.key, value, name, f"{wording[0].upper()}{wording[1:]}.")
-
-
-def in_months(months: float) -> str:
-    return "less than a month" if months < 1 else f"{months:,.0f} month{'s' * (months >= 2)}"
+    horizon = min(method.months for method in methods)
+    if measure.key == "units_per_month" and any(
+        value * horizon < len(mode.evidence.at_risk.age) for mode in modes
+    ):
+        wording += f" (which runs past the horizon of {in_months(horizon)})"
+    return SolvedPlan(measure.key, value, name, f"{wording[0].upper()}{wording[1:]}.", wording)

@@ -7,14 +7,16 @@ from math import inf
 
 import numpy as np
 
-from fleetrisk.risk import LEVELS
+from fleetrisk.risk.plans import OVERDUE_UNITS
 from schemas.case import Case
 from schemas.errors import InputError
-from tasks.assess.methods.method import Method, no_rate
+from tasks.assess.lacks import no_rate
+from tasks.assess.methods.method import Method
+from tasks.assess.plans.doubts import plan_caveats
 from tasks.assess.plans.rollout import Rollout
 from tasks.assess.projection import FleetMode
 from tasks.assess.results import Figure, Findings, PlanVerdict
-from tasks.wording import listed, some_of
+from tasks.wording import some_of
 
 
 def assess_plans(case: Case, as_of: date, methods: Sequence[Method]) -> Findings:
@@ -28,8 +30,8 @@ def assess_plans(case: Case, as_of: date, methods: Sequence[Method]) -> Findings
         figures = _figures(rollout, methods)
         findings.figures += figures
         findings.plans.append(_verdict(rollout, figures, methods))
-        findings.warnings += [f'plan "{plan.name}": {text}' for text in _warnings(rollout, case)]
-        risks.append(_overall_risk(figures, methods[0]))
+        findings.caveats += plan_caveats(rollout, methods)
+        risks.append(_overall_risk(figures, methods))
         if plan.adopted:
             findings.add(_overdue(rollout))
         if methods[0].full:
@@ -46,23 +48,26 @@ def _check_inputs(rollout: Rollout, place: str) -> None:
     plan = rollout.plan
     for mode in rollout.modes:
         if plan.inspect_every and not mode.mode.growth:
-            raise InputError(
-                f'{place}.inspect_every: mode "{mode.name}" has no growth, so nothing says how long a crack '
-                f"can be found. Add modes[{mode.number + 1}].growth, or list the plan's modes without it."
+            raise InputError.at_key(
+                f"{place}.inspect_every",
+                f'mode "{mode.name}" has no growth, so nothing says how long a crack '
+                f"can be found. Add modes[{mode.number + 1}].growth, or list the plan's modes without it.",
             )
         if plan.adopted and plan.lasting and not mode.has_rate:
-            raise InputError(
-                f"usage.{rollout.fleet.clock}_per_month is missing. {place} is adopted, and cannot be "
-                "followed unless it is known how much the units fly: add it."
+            raise InputError.missing_key(
+                no_rate(rollout.fleet).key,
+                f"{place} is adopted, and cannot be "
+                "followed unless it is known how much the units fly: add it.",
             )
 
 
 def _figures(rollout: Rollout, methods: Sequence[Method]) -> list[Figure]:
     name = rollout.plan.name
     if any(_needs_missing_rate(mode, rollout) for mode in rollout.modes):
-        note = no_rate(methods[0].case).note
         return [
-            Figure(metric, None, mode.name, name, guideline=method.guidelines.limit(metric), note=note)
+            Figure.unassessed(
+                metric.name, no_rate(rollout.fleet), mode.name, name, metric.limit(method.guidelines)
+            )
             for method in methods
             for mode in rollout.modes
             for metric in method.criteria
@@ -76,14 +81,16 @@ def _needs_missing_rate(mode: FleetMode, rollout: Rollout) -> bool:
 
 
 def _verdict(rollout: Rollout, figures: Sequence[Figure], methods: Sequence[Method]) -> PlanVerdict:
-    criteria = {metric for method in methods for metric in method.criteria}
+    criteria = {metric.name for method in methods for metric in method.criteria}
     judged = [figure for figure in figures if figure.metric in criteria and figure.guideline]
     plan = rollout.plan
     passes: bool | None
-    if over := [figure for figure in judged if figure.level in LEVELS[1:]]:
+    if over := [figure for figure in judged if figure.is_over]:
         passes, reason = False, f"{_against_guideline(over, 'over', methods)}."
     elif missing := next((figure for figure in judged if figure.value is None), None):
         passes, reason = None, f"{missing.metric} is {missing.note}"
+    elif not judged:
+        passes, reason = None, "no metric of the case is a criterion for a plan."
     else:
         scope = f" on {some_of(plan.modes)}" if plan.modes else ""
         nearest = _against_guideline(judged, "within", methods)
@@ -97,10 +104,11 @@ def _against_guideline(figures: Sequence[Figure], relation: str, methods: Sequen
     return f"{highest.metric}{of_mode} is {highest.value:.4g}, {relation} {highest.guideline:g}"
 
 
-def _overall_risk(figures: Sequence[Figure], method: Method) -> float:
+def _overall_risk(figures: Sequence[Figure], methods: Sequence[Method]) -> float:
     """The first criterion over the whole case: the total's row, or the only mode's."""
-    values = {figure.mode: figure.value for figure in figures if figure.metric == method.criteria[0]}
-    risk = values.get(None, next(iter(values.values())))
+    first = next((metric.name for method in methods for metric in method.criteria), None)
+    values = {figure.mode: figure.value for figure in figures if figure.metric == first}
+    risk = values.get(None, next(iter(values.values()), None))
     return inf if risk is None else risk
 
 
@@ -125,46 +133,6 @@ def _overdue(rollout: Rollout) -> Findings:
         findings.overdue_units += late
         level = "action" if late else "acceptable"
         findings.figures.append(
-            Figure("overdue_units", len(late), mode.name, rollout.plan.name, guideline=0, level=level)
+            Figure(OVERDUE_UNITS.name, len(late), mode.name, rollout.plan.name, guideline=0, level=level)
         )
     return findings
-
-
-def _warnings(rollout: Rollout, case: Case) -> list[str]:
-    plan, warnings = rollout.plan, []
-    if plan.adopted and not plan.start:
-        warnings.append(
-            "it is adopted but has no start, so it begins afresh with every run and no unit can "
-            "become overdue. Add start."
-        )
-    if rollout.missed_its_start and plan.paced:
-        warnings.append(
-            f"it was to start on {plan.start} but is not adopted, so it is judged as if it started "
-            "today. Move start, or set adopted = true."
-        )
-    if not (plan.paced or plan.lasting or plan.start):
-        warnings.append(
-            "it has no deadline, rate or measure, so it is taken to put every unit right today. "
-            "Add within_months or units_per_month."
-        )
-    if plan.units_per_month and rollout.last_turn() > rollout.deadline >= 0:
-        warnings.append(
-            f"at {plan.units_per_month:g} units a month some are still waiting at its deadline, and its "
-            "figures assume that all of those are done on that day. Raise the rate, or move the deadline."
-        )
-    if case.ac39_8 and min(rollout.last_turn(), rollout.deadline) > case.ac39_8.horizon_months:
-        warnings.append(
-            f"it is not complete within the horizon of {case.ac39_8.horizon_months} months, and its risk "
-            "factors leave out the failures after that. Raise ac39_8.horizon_months to count them."
-        )
-    return warnings + listed(
-        "overhauled under it, and taken as overhauled again at fleet.overhaul_every",
-        "unit",
-        (
-            unit
-            for mode in rollout.modes
-            for unit in mode.evidence.at_risk.unit_ids[rollout.past_old_overhaul(mode)]
-        ),
-        "If they were not, their parts are older and the risk is higher: remove fleet.overhaul_every, "
-        "and record every overhaul as a renewed action.",
-    )

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from fleetrisk.life.weibull import Floats
+from fleetrisk.risk import systems
 from fleetrisk.trees import BowTie
 from fleetrisk.trees.sampling import SAMPLES
 from schemas.case import Case, GateLink, System
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from tasks.assess.life.refit import ModeFit
 from tasks.assess.results import Figure, Findings
 from tasks.assess.system.advice import advice
@@ -16,6 +17,7 @@ from tasks.assess.system.exhibits import exhibits
 from tasks.assess.system.links import link_events
 from tasks.assess.system.mission import Mission
 from tasks.assess.uncertainty import interval
+from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.model import ModeEvidence
 from tasks.ingest.models import SystemModel, parse_model, refusing
 
@@ -25,6 +27,29 @@ SAMPLES_IN_TAIL = 100
 """How many samples should lie beyond `min_safety_index` for it to be judged."""
 MOST_SAMPLES = 500_000
 
+GATE_UNCERTAIN = caveat_kind(
+    "gate_uncertain",
+    may_understate=True,
+    meaning="A gate in a TARAM chain is itself uncertain",
+    sentence='taram: the gate "{gate}" of {file} is taken at {value:.3g}, but is itself uncertain, from '
+    "{lower:.3g} to {upper:.3g} (90%). The risks' intervals and p_exceeds leave that out. To see the "
+    "risk at the high end, put {upper:.3g} in the chain.",
+    noun="gate",
+)
+SYSTEM_NOT_JUDGED = caveat_kind(
+    "system_not_judged",
+    may_understate=True,
+    meaning="A system has no limit, and so can raise no flag",
+    sentence="[system] has no limit, so its top event is not judged and raises no flag. Add limit.",
+)
+INDEX_TOO_NEAR_ONE = caveat_kind(
+    "index_too_near_one",
+    may_understate=True,
+    meaning="There are too few samples to show whether the least safety index is met",
+    sentence="min_safety_index is too near 1 for {samples:,} samples to show whether it is met. Lower it, and "
+    "tighten the outcomes' limits instead.",
+)
+
 
 def assess_system(case: Case, models: Mapping[str, str], modes: Modes, *, full: bool = True) -> Findings:
     """`models` holds the text of each of the case's `model_files`. Without `full`: point figures only."""
@@ -33,8 +58,8 @@ def assess_system(case: Case, models: Mapping[str, str], modes: Modes, *, full: 
     model = parse_model(models[given.model], given.model)
     _check_suits(given, model)
     with refusing(model.file, model.places):
-        mission, warnings = _mission(model, given.mission_hours, "[system]", case, modes, _samples_for(given))
-        findings = Findings(warnings=warnings + _doubts(given, mission))
+        mission, caveats = _mission(model, given.mission_hours, "[system]", case, modes, _samples_for(given))
+        findings = Findings(caveats=caveats + _doubts(given, mission))
         findings.figures = _probabilities(given, mission, full)
         findings.guidelines = {
             key: value for key in ("limit", "min_safety_index") if (value := getattr(given, key)) is not None
@@ -47,7 +72,7 @@ def assess_system(case: Case, models: Mapping[str, str], modes: Modes, *, full: 
                 findings.figures.append(_longest_figure(longest))
         if full:
             findings.exhibits, left_out = exhibits(mission, longest)
-            findings.warnings += left_out
+            findings.caveats += left_out
     findings.advice = advice(findings, longest)
     return findings
 
@@ -57,48 +82,50 @@ def gate_probability(
     case: Case,
     models: Mapping[str, str],
     modes: Modes,
-    warn: Callable[[list[str]], None] | None = None,
+    warn: Callable[[list[Caveat]], None] | None = None,
 ) -> float:
-    """A gate's probability, for a TARAM chain. `warn` is given the model's warnings."""
+    """A gate's probability, for a TARAM chain. `warn` is given the model's caveats."""
     model = replace(parse_model(models[link.model], link.model, link.gate), effects=())
     hours = link.mission_hours
     if hours is None and case.system and case.system.model == link.model:
         hours = case.system.mission_hours
     with refusing(model.file, model.places):
-        mission, warnings = _mission(model, hours, f'the link to "{link.gate}"', case, modes, SAMPLES)
+        mission, caveats = _mission(model, hours, f'the link to "{link.gate}"', case, modes, SAMPLES)
         if warn:
-            warn(warnings + _uncertainty_left_out(mission))
+            warn(caveats + _uncertainty_left_out(mission))
     return mission.solution.probability
 
 
-def _uncertainty_left_out(mission: Mission) -> list[str]:
+def _uncertainty_left_out(mission: Mission) -> list[Caveat]:
     """A chain takes one number, so the TARAM intervals are too narrow if that number is itself uncertain."""
     if not mission.is_uncertain:
         return []
     value = mission.solution.probability
     lower, upper, _ = interval(mission.samples[mission.tree.top], value=value)
+    gate = mission.tree.top
     return [
-        f'taram: the gate "{mission.tree.top}" of {mission.model.file} is taken at {value:.3g}, but is itself '
-        f"uncertain, from {lower:.3g} to {upper:.3g} (90%). The risks' intervals and p_exceeds leave that "
-        f"out. To see the risk at the high end, put {upper:.3g} in the chain."
+        GATE_UNCERTAIN(
+            subjects=[gate], gate=gate, file=mission.model.file, value=value, lower=lower, upper=upper
+        )
     ]
 
 
 def _mission(
     model: SystemModel, hours: float | None, table: str, case: Case, modes: Modes, samples: int
-) -> tuple[Mission, list[str]]:
+) -> tuple[Mission, list[Caveat]]:
     if hours is None and model.tree.needs_time:
         raise InputError(f"{model.file} has events with rates or lives. Add mission_hours to {table}.")
-    linked, warnings = link_events(model, case, modes)
+    linked, caveats = link_events(model, case, modes)
     mission = Mission(model, hours, linked, samples)
-    return mission, mission.warnings() + warnings
+    return mission, mission.caveats() + caveats
 
 
 def _check_suits(given: System, model: SystemModel) -> None:
     if given.min_safety_index is not None and not (model.bow_tie and model.bow_tie.has_limits):
         raise InputError(
             f"system.min_safety_index needs outcomes with limits, and {model.file} has none. "
-            "Add them, or remove the key."
+            "Add them, or remove the key.",
+            Place(key="system.min_safety_index"),
         )
 
 
@@ -107,17 +134,14 @@ def _samples_for(given: System) -> int:
     return max(SAMPLES, math.ceil(SAMPLES_IN_TAIL / tail))
 
 
-def _doubts(given: System, mission: Mission) -> list[str]:
+def _doubts(given: System, mission: Mission) -> list[Caveat]:
     bow_tie = mission.model.bow_tie
     if given.limit is None and not (bow_tie and bow_tie.has_limits):
-        return ["[system] has no limit, so its top event is not judged and raises no flag. Add limit."]
+        return [SYSTEM_NOT_JUDGED()]
     if given.min_safety_index is not None and mission.is_uncertain:
         count = len(mission.samples[mission.tree.top])
         if (1 - given.min_safety_index) * count < 10:
-            return [
-                f"min_safety_index is too near 1 for {count:,} samples to show whether it is met. "
-                "Lower it, and tighten the outcomes' limits instead."
-            ]
+            return [INDEX_TOO_NEAR_ONE(samples=count)]
     return []
 
 
@@ -125,10 +149,12 @@ def _probabilities(given: System, mission: Mission, full: bool) -> list[Figure]:
     top, bow_tie = mission.solution.probability, mission.model.bow_tie
     samples = mission.samples if full and mission.is_uncertain else None
     tops = samples[mission.tree.top] if samples else None
-    figures = [replace(_judged("top_probability", top, given.limit, tops), note=_method_note(mission))]
+    figures = [
+        replace(_judged(systems.TOP_PROBABILITY.name, top, given.limit, tops), note=_method_note(mission))
+    ]
     if mission.model.effects:
         risks = mission.risk(samples) if samples else None
-        figures.append(_judged("system_risk", mission.risk(mission.probabilities), None, risks))
+        figures.append(_judged(systems.SYSTEM_RISK.name, mission.risk(mission.probabilities), None, risks))
     if bow_tie:
         for name, (share, _) in bow_tie.shares().items():
             draws = None if tops is None else tops * share
@@ -158,7 +184,7 @@ def _indices(given: System, bow_tie: BowTie, mission: Mission) -> list[Figure]:
     product = index.product_lower
     return [
         Figure(
-            "safety_index",
+            systems.SAFETY_INDEX.name,
             index.lower,
             lower=index.lower,
             upper=index.upper,
@@ -166,13 +192,15 @@ def _indices(given: System, bow_tie: BowTie, mission: Mission) -> list[Figure]:
             level=level,
             note=note,
         ),
-        Figure("safety_index_product", product, lower=product, upper=index.product_upper, note=note),
+        Figure(
+            systems.SAFETY_INDEX_PRODUCT.name, product, lower=product, upper=index.product_upper, note=note
+        ),
     ]
 
 
 def _longest_figure(hours: float) -> Figure:
     if math.isinf(hours):
         return Figure(
-            "longest_mission_hours", None, note="No mission is long enough to fall below the index."
+            systems.LONGEST_MISSION.name, None, note="No mission is long enough to fall below the index."
         )
-    return Figure("longest_mission_hours", hours)
+    return Figure(systems.LONGEST_MISSION.name, hours)

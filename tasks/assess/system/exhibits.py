@@ -9,6 +9,7 @@ import numpy as np
 
 from fleetrisk.trees import Limits, TooLargeError, cut_sets, importance
 from tasks.assess.system.mission import Mission
+from tasks.caveats import Caveat, caveat_kind
 
 NODES_SHOWN = 80
 ROWS_SHOWN = 15
@@ -19,8 +20,15 @@ MEMBERSHIPS = (0.0, 0.5, 1.0)
 LIMITS = Limits(nodes=600_000, states=50_000, operations=5e8, seconds=30)
 """An exhibit is not worth as long a wait as a figure."""
 
+EXHIBIT_LEFT_OUT = caveat_kind(
+    "exhibit_left_out",
+    may_understate=False,
+    meaning="A model is too large for part of its page in the report",
+    sentence="{file} is too large for the report to show its {exhibit}. Use fleetrisk tree.",
+)
 
-def exhibits(mission: Mission, longest: float | None) -> tuple[dict[str, Any], list[str]]:
+
+def exhibits(mission: Mission, longest: float | None) -> tuple[dict[str, Any], list[Caveat]]:
     """The exhibits, and a warning for each that is left out."""
     makers: dict[str, Callable[[Mission], Any]] = {
         "tree": _tree,
@@ -31,16 +39,13 @@ def exhibits(mission: Mission, longest: float | None) -> tuple[dict[str, Any], l
         makers["fmea"] = lambda mission: mission.ranked_effects()[:EFFECTS_SHOWN]
     if mission.model.bow_tie and mission.model.bow_tie.has_limits:
         makers["safety_index"] = lambda mission: _safety_index(mission, longest)
-    made, warnings = {}, []
+    made, caveats = {}, []
     for name, make in makers.items():
         try:
             made[name] = make(mission)
         except TooLargeError:
-            warnings.append(
-                f"{mission.model.file} is too large for the report to show its {name.replace('_', ' ')}. "
-                "Use fleetrisk tree."
-            )
-    return made, warnings
+            caveats.append(EXHIBIT_LEFT_OUT(file=mission.model.file, exhibit=name.replace("_", " ")))
+    return made, caveats
 
 
 def _tree(mission: Mission) -> dict[str, Any]:

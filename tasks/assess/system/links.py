@@ -11,11 +11,20 @@ from fleetrisk.trees import AgedWeibull, Exponential, Life
 from schemas.case import Case
 from schemas.errors import InputError, nearest
 from tasks.assess.life.refit import ModeFit
+from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.model import ModeEvidence
 from tasks.ingest.models import SystemModel
 from tasks.ingest.models.model import ModeLink
 
 UNITS_AT_ONCE = 5_000
+
+NEW_PART_ASSUMED = caveat_kind(
+    "new_part_assumed",
+    may_understate=True,
+    meaning="An event follows a mode that has no unit at risk",
+    sentence='{place}: no unit is at risk of "{linked}", so a new part is assumed.',
+    noun="event",
+)
 
 
 @dataclass(frozen=True)
@@ -71,10 +80,10 @@ class LinkedEvent:
 
 def link_events(
     model: SystemModel, case: Case, modes: Sequence[tuple[ModeEvidence, ModeFit]]
-) -> tuple[dict[str, LinkedEvent], list[str]]:
-    """The linked events by name, and warnings."""
+) -> tuple[dict[str, LinkedEvent], list[Caveat]]:
+    """The linked events by name, and caveats."""
     streams = {evidence.mode.casefold(): stream for stream, (evidence, _) in enumerate(modes)}
-    linked, warnings = {}, []
+    linked, caveats = {}, []
     for name, link in model.links.items():
         place = f"{model.file}, {model.places[name]}"
         if (stream := streams.get(link.mode.casefold())) is None:
@@ -84,8 +93,8 @@ def link_events(
         evidence, fit = modes[stream]
         linked[name] = _linked(link, evidence, fit, stream, case, place)
         if not len(evidence.at_risk.age) and link.age is None and not fit.constant_rate:
-            warnings.append(f'{place}: no unit is at risk of "{link.mode}", so a new part is assumed.')
-    return linked, warnings
+            caveats.append(NEW_PART_ASSUMED(subjects=[name], place=place, linked=link.mode))
+    return linked, caveats
 
 
 def _linked(

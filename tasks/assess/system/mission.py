@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from fleetrisk.risk import system_risk
 from fleetrisk.trees import Limits, Solution, Solver, drawn_lives
 from fleetrisk.trees.lives import Floats, Life
 from fleetrisk.trees.sampling import SAMPLES, Averaged
 from fleetrisk.trees.solver import DEFAULT_LIMITS
 from tasks.assess.system.links import LinkedEvent
+from tasks.caveats import Caveat, caveat_kind
 from tasks.ingest.models import SystemModel
 
 FIT_SAMPLES = 4_000
@@ -22,6 +24,27 @@ SAMPLING_WORK = 1e8
 SAMPLE_TOLERANCE = 1e-3
 WORTH_A_WARNING = 1e-9
 """The relative gap between two bounds that is more than rounding."""
+
+SPARE_CONTESTED = caveat_kind(
+    "spare_contested",
+    may_understate=False,
+    meaning="Gates can need one spare at the same instant; the worse order is used",
+    sentence="{file}: gates can need a shared spare at the same instant. The top event's probability is "
+    "between {lowest:.6g} and {highest:.6g}, by which gets it; the higher is used.",
+)
+TOP_IMPOSSIBLE = caveat_kind(
+    "top_impossible",
+    may_understate=True,
+    meaning="The top event cannot happen in the model",
+    sentence='{file}: "{top}" cannot happen in this model. Check that this is meant.',
+    noun="gate",
+)
+FEW_SAMPLES = caveat_kind(
+    "few_samples",
+    may_understate=False,
+    meaning="A large model's uncertainty rests on under 1,000 samples",
+    sentence="{file} is large, so its uncertainty rests on only {samples} samples.",
+)
 
 
 class Mission:
@@ -114,7 +137,9 @@ class Mission:
 
     def risk(self, probabilities: Mapping[str, Any]) -> Any:
         """Σ P(gate) × probability × loss, of numbers or of samples."""
-        return sum(probabilities[each.gate] * each.probability * each.loss for each in self.model.effects)
+        return system_risk(
+            (probabilities[each.gate], each.probability, each.loss) for each in self.model.effects
+        )
 
     def ranked_effects(self) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = [
@@ -126,7 +151,7 @@ class Mission:
                 "gate_probability": self.probabilities[each.gate],
                 "probability": each.probability,
                 "loss": each.loss,
-                "risk": self.probabilities[each.gate] * each.probability * each.loss,
+                "risk": system_risk([(self.probabilities[each.gate], each.probability, each.loss)]),
             }
             for each in self.model.effects
         ]
@@ -145,18 +170,13 @@ class Mission:
         lowest = float(self.solution.lowest.mean())
         return lowest if lowest < self.solution.probability * (1 - WORTH_A_WARNING) else None
 
-    def warnings(self) -> list[str]:
+    def caveats(self) -> list[Caveat]:
         file, top = self.model.file, self.solution.probability
-        warnings = list(self.model.warnings)
+        caveats = list(self.model.caveats)
         if (lowest := self.lower_bound) is not None:
-            warnings.append(
-                f"{file}: gates can need a shared spare at the same instant. The top event's probability is "
-                f"between {lowest:.6g} and {top:.6g}, by which gets it; the higher is used."
-            )
+            caveats.append(SPARE_CONTESTED(file=file, lowest=lowest, highest=top))
         if not top:
-            warnings.append(
-                f'{file}: "{self.tree.top}" cannot happen in this model. Check that this is meant.'
-            )
+            caveats.append(TOP_IMPOSSIBLE(subjects=[self.tree.top], file=file, top=self.tree.top))
         if self.is_uncertain and not self._rests_on_one_fit and self.sample_count < ENOUGH_SAMPLES:
-            warnings.append(f"{file} is large, so its uncertainty rests on only {self.sample_count} samples.")
-        return warnings
+            caveats.append(FEW_SAMPLES(file=file, samples=self.sample_count))
+        return caveats

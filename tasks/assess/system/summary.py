@@ -7,6 +7,7 @@ from fleetrisk.trees import BowTie, TooLargeError, cut_sets, importance
 from schemas.errors import InputError, UsageError
 from tasks.assess.system.exhibits import index_curve
 from tasks.assess.system.mission import Mission
+from tasks.caveats import in_order
 from tasks.ingest.models import SystemModel, refusing
 
 
@@ -28,7 +29,7 @@ def summarise(model: SystemModel, question: Question) -> tuple[dict[str, Any], l
         mission = Mission(
             replace(model, tree=model.tree.as_static()) if question.static else model, question.hours
         )
-        warnings = mission.warnings()
+        warnings = [caveat.message for caveat in in_order(mission.caveats())]
         summary = _top(mission)
         if model.reports_gates:
             try:

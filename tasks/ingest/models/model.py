@@ -9,9 +9,17 @@ from dataclasses import dataclass, field
 from fleetrisk.trees import BowTie, Dependency, Event, FaultTree, Gate, TreeError
 from schemas.errors import InputError
 from schemas.system_model import Effect
+from tasks.caveats import Caveat, caveat_kind
 
 MAX_NAMES = 100_000
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+MODEL_INTERPRETED = caveat_kind(
+    "model_interpreted",
+    may_understate=True,
+    meaning="Part of a model file could be read in another way, or is passed over",
+    sentence="{file}, {place}: {remark}",
+)
 
 
 @dataclass(frozen=True)
@@ -30,7 +38,7 @@ class SystemModel:
     places: Mapping[str, str]
     """Where in the file each name is defined."""
     labels: Mapping[str, str]
-    warnings: Sequence[str]
+    caveats: Sequence[Caveat]
     links: Mapping[str, ModeLink] = field(default_factory=dict)
     effects: Sequence[Effect] = ()
     bow_tie: BowTie | None = None
@@ -61,13 +69,13 @@ class Draft:
         self.sequences: list[Sequence[str]] = []
         self.places: dict[str, str] = {}
         self.labels: dict[str, str] = {}
-        self.warnings: list[str] = []
+        self.caveats: list[Caveat] = []
 
     def error(self, place: str, message: str) -> InputError:
         return InputError(f"{self.file}, {place}: {message}")
 
     def warn(self, place: str, message: str) -> None:
-        self.warnings.append(f"{self.file}, {place}: {message}")
+        self.caveats.append(MODEL_INTERPRETED(file=self.file, place=place, remark=message))
 
     def declare(self, name: str, place: str, label: str = "") -> None:
         if name in self.places:
@@ -91,4 +99,4 @@ class Draft:
         """`mentions` gives a place for names that are used outside any gate, in case they are undefined."""
         with refusing(self.file, {**(mentions or {}), **self.places}):
             tree = FaultTree(top, self.gates, self.events, self.houses, self.dependencies, self.sequences)
-        return SystemModel(self.file, tree, self.places, self.labels, self.warnings)
+        return SystemModel(self.file, tree, self.places, self.labels, self.caveats)

@@ -23,7 +23,7 @@ def parse_model(text: str, file: str, top: str | None = None) -> SystemModel:
         model = read_galileo(text, file)
     else:
         model = read_toml(text, file)
-    model = replace(model, warnings=[*model.warnings, *doubts(model, has_own_top=top is None)])
+    model = replace(model, caveats=[*model.caveats, *doubts(model, has_own_top=top is None)])
     if top is None:
         return model
     if top not in model.places:
