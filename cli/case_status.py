@@ -95,16 +95,14 @@ def _entries(case: Row) -> Iterator[tuple[str, str, str, str]]:
     yield case["level"].upper(), _STYLES[case["level"]], heading, "bold"
     for flag in case["open_flags"]:
         state = flag["level"] + (", acknowledged" if flag["acknowledged"] else "")
-        standing = f"{figure_name(flag)}: {against_guideline(flag)} [{state}]"
-        yield f"flag {flag['flag_id']}", _STYLES[flag["level"]], standing, "none"
+        figure = f"{figure_name(flag)}: {against_guideline(flag)} [{state}]"
+        yield f"flag {flag['flag_id']}", _STYLES[flag["level"]], figure, "none"
     if not case["open_flags"] and (nearest := case["nearest_to_guideline"]):
         yield "highest", "dim", f"{figure_name(nearest)}: {against_guideline(nearest)}", "none"
     for sentence in case["advice"]:
         yield "do", "dim", sentence, "none"
-    for warning in case["warnings"]:
-        yield (
-            "cause" if warning == case["error"] else "distrust",
-            "dim",
-            warning,
-            "none" if case["error"] else "dim",
-        )
+    if case["error"]:
+        yield "cause", "dim", case["error"], "none"
+        return
+    for caveat in case["caveats"]:
+        yield "too low?" if caveat["may_understate"] else "distrust", "dim", caveat["message"], "dim"

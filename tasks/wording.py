@@ -33,22 +33,24 @@ def figure_name(figure: Mapping[str, Any]) -> str:
 
 
 def against_guideline(figure: Mapping[str, Any]) -> str:
-    """A value beside its guideline, with its interval if it has one."""
+    """A value beside its guideline, with its interval if it has one.
+
+    `figure` has the columns of `risk_history` or `flags`, and may have those of `metrics`.
+    """
     value, guideline = figure["value"], figure["guideline"]
     if value is None:
         return "not assessed"
     # Enough digits that a value just over its guideline does not read as equal to it.
     digits = next((n for n in range(3, 12) if f"{value:.{n}g}" != f"{guideline or 0:.{n}g}"), 3)
     text = f"{value:.{digits}g}"
-    if guideline and figure["metric"] == "safety_index":
+    if guideline and figure.get("worse") == "lower":
         text += f", against a minimum of {guideline:g}"
     elif guideline and value >= 1.1 * guideline:
         text += f", {value / guideline:,.1f} times the guideline of {guideline:g}"
     elif guideline:
         text += f", {'just over' if value > guideline else 'within'} the guideline of {guideline:g}"
     if figure.get("lower") is not None and figure.get("upper") is not None:
-        kind = "over the barriers' ranges" if figure["metric"] == "safety_index" else "90% interval"
-        text += f"; {kind} {figure['lower']:.2g} to {figure['upper']:.2g}"
+        text += f"; {figure.get('bounds') or '90% interval'} {figure['lower']:.2g} to {figure['upper']:.2g}"
     return text
 
 

@@ -1,6 +1,6 @@
 """The names that users' programs rely on. A released name is never taken out of public_names.txt.
 
-To list new ones: python -m tests.test_public_names > tests/public_names.txt
+To list new ones: python -m tests.test_public_names
 """
 
 import inspect
@@ -12,12 +12,15 @@ from typing import Literal, get_args, get_origin
 from typer.main import get_command
 
 from cli.main import app
-from schemas.case import Case
+from fleetrisk.risk import METRICS
 from schemas.settings import Settings
 from schemas.system_model import ModelFile
 from schemas.toml_file import Table
-from tasks.publish.report.metrics import METRICS
+from tasks.assess.case_schema import case_schema
+from tasks.publish.caveat_reference import all_kinds
 from warehouse.writer import connect
+
+LIST = Path(__file__).with_name("public_names.txt")
 
 
 def commands():
@@ -84,23 +87,37 @@ def flows():
 
 
 def public_names():
-    files = {"case": Case, "settings": Settings, "model": ModelFile}
+    files = {"case": case_schema(), "settings": Settings, "model": ModelFile}
     return {
         *commands(),
         *(key for name, table in files.items() for key in keys(table, f"key {name}")),
         *views(),
         *(f"metric {metric}" for metric in METRICS),
+        *(f"caveat {kind.code}" for kind in all_kinds()),
         *library(),
         *flows(),
     }
 
 
+def extends(new, old):
+    if old.startswith("view "):
+        return new.startswith(f"{old}, ")
+    added = new.removeprefix(old[:-1] + ", ") if old.endswith(")") else new
+    return added != new and all(each.endswith("=...") or each == "*" for each in added[:-1].split(", "))
+
+
+def listed_names():
+    return set(LIST.read_text("utf-8").splitlines())
+
+
 def test_public_names_are_kept_and_new_ones_are_listed():
-    listed = set(Path(__file__).with_name("public_names.txt").read_text("utf-8").splitlines())
+    listed = listed_names()
     names = public_names()
-    assert listed - names == set(), "These are gone or changed, which breaks users' programs."
+    # A view may gain columns at its end, and a function optional parameters.
+    gone = {name for name in listed - names if not any(extends(new, name) for new in names)}
+    assert gone == set(), "These are gone or changed, which breaks users' programs."
     assert names - listed == set(), "These are new: add them to public_names.txt."
 
 
 if __name__ == "__main__":
-    print(*sorted(public_names()), sep="\n")
+    LIST.write_text("\n".join(sorted(listed_names() | public_names())) + "\n", "utf-8")

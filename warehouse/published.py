@@ -1,16 +1,20 @@
 """The read-only copy that analysts query, so that they and the writer never block each other."""
 
+import atexit
 import os
 import shutil
+import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError
-from warehouse.schema import format_version
+from warehouse.schema import is_up_to_date
 from warehouse.sql import NO_DOWNLOADS, literal
+from warehouse.writer import connect
 
 _REPLACE_ATTEMPTS = 10
 _REPLACE_PAUSE_SECONDS = 0.5
@@ -58,6 +62,24 @@ def open_published(published: Path) -> DuckDBPyConnection:
     """A connection that can change nothing, and reach no other file."""
     if not published.exists():
         raise InputError(f"{published.parent} has no results yet. Run `fleetrisk run` first.")
+    connection = _read_only(published)
+    if is_up_to_date(connection):
+        return connection
+    connection.close()
+    return _read_only(_upgraded_copy(published, published.stat().st_mtime_ns))
+
+
+@cache
+def _upgraded_copy(published: Path, _modified: int) -> Path:
+    """Until its next run, an earlier release's workspace is read through a copy, and is itself left as it is."""
+    folder = tempfile.mkdtemp(prefix="fleetrisk-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    copy = Path(shutil.copyfile(published, Path(folder) / published.name))
+    connect(copy).close()
+    return copy
+
+
+def _read_only(published: Path) -> DuckDBPyConnection:
     try:
         connection = duckdb.connect(config=NO_DOWNLOADS)
         # Attached rather than opened, since DuckDB would reuse this process's handle on a replaced copy.
@@ -69,7 +91,6 @@ def open_published(published: Path) -> DuckDBPyConnection:
         ) from error
     connection.execute("SET enable_progress_bar = false")
     connection.execute("SET enable_external_access = false; SET lock_configuration = true")
-    format_version(connection)
     return connection
 
 

@@ -110,7 +110,7 @@ _OF_EACH_CASE = {
 
 
 def case_records(connection: DuckDBPyConnection) -> list[Row]:
-    """Each case's standing with its rows of every kind, the most pressing first."""
+    """Each case's status with its rows of every kind, the most pressing first."""
     cases = case_statuses(connection)
     for kind, query in _OF_EACH_CASE.items():
         by_case = defaultdict(list)

@@ -7,9 +7,10 @@ from datetime import date
 from duckdb import DuckDBPyConnection
 
 from schemas.ids import key_of
-from warehouse.sql import column, insert
+from warehouse.sql import Row, column, insert, rows
 
-_LATEST_ONLY = ("latest", "unit_risk", "overdue_units", "exhibits")
+LATEST_ONLY = ("unit_risk", "overdue_units", "exhibits", "caveats")
+"""Tables that hold only each case's latest assessment."""
 
 # Forecasts are the bulk of a run's results, and a replay can work them out again.
 RUNS_OF_FORECASTS = 100
@@ -26,6 +27,14 @@ def keep_texts(connection: DuckDBPyConnection, texts: Mapping[str, str]) -> None
     )
 
 
+def set_metrics(connection: DuckDBPyConnection, definitions: Sequence[Row]) -> None:
+    known = {row["metric"]: row for row in rows(connection, "FROM store.metrics")}
+    if changed := [each for each in definitions if known.get(each["metric"]) != each]:
+        names = [each["metric"] for each in changed]
+        connection.execute("DELETE FROM store.metrics WHERE metric IN (SELECT unnest(?))", [names])
+        insert(connection, "metrics", changed)
+
+
 def latest_dates(connection: DuckDBPyConnection) -> dict[str, date]:
     """A case that has only ever failed has no date to defend against an earlier one."""
     was_good = "case_id IN (SELECT case_id FROM store.assessments WHERE error IS NULL)"
@@ -34,7 +43,7 @@ def latest_dates(connection: DuckDBPyConnection) -> dict[str, date]:
 
 
 def make_latest(connection: DuckDBPyConnection, run_id: int, as_of: date, case_ids: Sequence[str]) -> None:
-    _delete(connection, _LATEST_ONLY, case_ids)
+    _delete(connection, ("latest", *LATEST_ONLY), case_ids)
     insert(
         connection, "latest", [{"case_id": case_id, "run_id": run_id, "as_of": as_of} for case_id in case_ids]
     )
@@ -47,7 +56,7 @@ def make_latest(connection: DuckDBPyConnection, run_id: int, as_of: date, case_i
 
 def retire_cases(connection: DuckDBPyConnection, case_ids: Sequence[str]) -> None:
     """Their history stays."""
-    _delete(connection, (*_LATEST_ONLY, "case_modes", "case_reports"), case_ids)
+    _delete(connection, ("latest", *LATEST_ONLY, "case_modes", "case_reports"), case_ids)
 
 
 def set_modes(connection: DuckDBPyConnection, modes: Mapping[str, Sequence[str]]) -> None:

@@ -35,14 +35,23 @@ def format_version(connection: DuckDBPyConnection) -> int:
     return version
 
 
-def upgrade(connection: DuckDBPyConnection) -> None:
-    """Brings tables and views up to date, wholly or not at all."""
-    version = format_version(connection)
+def is_up_to_date(connection: DuckDBPyConnection) -> bool:
+    is_current = format_version(connection) == len(migrations())
+    return is_current and scalar(connection, "SELECT views FROM store.format") == _views()[2]
+
+
+def _views() -> tuple[str, str, str]:
+    """Their SQL, the comments that their columns share, and a digest of both."""
     views = "\n".join(path.read_text("utf-8") for path in sorted((_HERE / "views").glob("*.sql")))
     glossary = (_HERE / "views" / "columns.txt").read_text("utf-8")
-    digest = sha256((views + glossary).encode()).hexdigest()
-    if version == len(migrations()) and digest == scalar(connection, "SELECT views FROM store.format"):
+    return views, glossary, sha256((views + glossary).encode()).hexdigest()
+
+
+def upgrade(connection: DuckDBPyConnection) -> None:
+    """Brings tables and views up to date, wholly or not at all."""
+    if is_up_to_date(connection):
         return
+    version, (views, glossary, digest) = format_version(connection), _views()
     with transaction(connection):
         connection.execute("CREATE SCHEMA IF NOT EXISTS store")
         for migration in migrations()[version:]:

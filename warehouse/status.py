@@ -12,8 +12,8 @@ def case_statuses(connection: DuckDBPyConnection) -> list[Row]:
     flags = defaultdict(list)
     for flag in rows(
         connection,
-        """SELECT flags.* EXCLUDE (closed_on), lower, upper, p_exceeds
-        FROM flags LEFT JOIN current_risk AS risk
+        """SELECT flags.* EXCLUDE (closed_on), lower, upper, p_exceeds, worse, bounds
+        FROM flags LEFT JOIN metrics USING (metric) LEFT JOIN current_risk AS risk
             ON (risk.case_id, risk.metric) = (flags.case_id, flags.metric)
             AND risk.mode IS NOT DISTINCT FROM flags.mode AND risk.plan IS NOT DISTINCT FROM flags.plan
         WHERE closed_on IS NULL ORDER BY flag_id""",
@@ -30,14 +30,23 @@ def case_statuses(connection: DuckDBPyConnection) -> list[Row]:
         LEFT JOIN (
             SELECT case_id, arg_max(
                 {'metric': metric, 'mode': mode, 'plan': plan, 'value': value, 'guideline': guideline,
-                    'lower': lower, 'upper': upper, 'p_exceeds': p_exceeds},
-                if(metric = 'safety_index', (1 - value) / (1 - guideline), value / guideline)
+                    'lower': lower, 'upper': upper, 'p_exceeds': p_exceeds, 'worse': worse, 'bounds': bounds},
+                CASE
+                    WHEN worse IS DISTINCT FROM 'lower' THEN value / guideline
+                    WHEN unit = 'probability' THEN (1 - value) / (1 - guideline)
+                    ELSE guideline / value
+                END
             ) AS nearest_to_guideline
-            FROM current_risk WHERE plan IS NULL AND level IS NOT NULL GROUP BY case_id
+            FROM current_risk LEFT JOIN metrics USING (metric) WHERE plan IS NULL AND level IS NOT NULL GROUP BY case_id
         ) USING (case_id)
         ORDER BY list_position(['emergency', 'error', 'urgent', 'action'], level), case_id""",
     )
-    return [case | {"open_flags": flags[case["case_id"]]} for case in cases]
+    caveats = defaultdict(list)
+    for caveat in rows(connection, "SELECT * EXCLUDE (subjects) FROM caveats"):
+        caveats[caveat.pop("case_id")].append(caveat)
+    return [
+        case | {"open_flags": flags[case["case_id"]], "caveats": caveats[case["case_id"]]} for case in cases
+    ]
 
 
 def last_run(connection: DuckDBPyConnection, *, finished: bool = False) -> Row | None:
@@ -45,3 +54,13 @@ def last_run(connection: DuckDBPyConnection, *, finished: bool = False) -> Row |
     condition = "AND status IN ('succeeded', 'partial')" if finished else ""
     found = rows(connection, f"FROM runs WHERE cause <> 'backfill' {condition} ORDER BY run_id DESC LIMIT 1")
     return found[0] if found else None
+
+
+def flag_changes_in(connection: DuckDBPyConnection, run_id: int) -> list[Row]:
+    return rows(
+        connection,
+        """SELECT flag_id, case_id, mode, plan, metric, guideline, change, event.value, event.report_ids, worse
+        FROM flag_events AS event JOIN flags USING (flag_id) LEFT JOIN metrics USING (metric)
+        WHERE run_id = ? ORDER BY event_id""",
+        run_id,
+    )

@@ -5,6 +5,7 @@ from datetime import date
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.results import LATEST_ONLY
 from warehouse.sql import insert
 
 _OF_CASES = "case_id IN (SELECT unnest($2))"
@@ -42,7 +43,7 @@ def copy_latest(
     connection.execute(
         f"UPDATE store.latest SET run_id = $1, as_of = $3 WHERE {_OF_CASES}", [*parameters, as_of]
     )
-    for table in ("fingerprints", "exhibits", "overdue_units", "unit_risk"):
+    for table in ("fingerprints", *LATEST_ONLY):
         connection.execute(f"UPDATE store.{table} SET run_id = $1 WHERE {_OF_CASES}", parameters)
     levels = f"SELECT case_id, level FROM store.assessments WHERE run_id = $1 AND {_OF_CASES}"
     return dict(connection.execute(levels, parameters).fetchall())

@@ -92,6 +92,6 @@ SIMULATED_FAILURES = define(
         "Simulated failures",
         "in the horizon",
         simulate_failures,
-        interval="spread of the count",
+        bounds="90% of the trials",
     )
 )

@@ -54,7 +54,7 @@ class Metric:
     hazard_level: int | None = None
     days_ahead: int | None = None
     """For a risk of the next days alone, which no plan could wait out."""
-    interval: str = "90% interval"
+    bounds: str = "90% interval"
     """What its `lower` and `upper` are."""
 
     @cached_property

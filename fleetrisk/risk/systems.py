@@ -17,7 +17,7 @@ TOP_PROBABILITY = define(Metric("top_probability", "Top event probability", "per
 SYSTEM_RISK = define(Metric("system_risk", "System risk", "expected loss per mission", system_risk))
 OUTCOME = define(Metric("outcome_*", "Outcome “*”", "per mission"))
 SAFETY_INDEX = define(
-    Metric("safety_index", "Safety index", "probability", worse="lower", interval=_OVER_BARRIERS)
+    Metric("safety_index", "Safety index", "probability", worse="lower", bounds=_OVER_BARRIERS)
 )
 SAFETY_INDEX_PRODUCT = define(
     Metric(
@@ -25,7 +25,7 @@ SAFETY_INDEX_PRODUCT = define(
         "Safety index, as a product",
         "probability",
         worse="lower",
-        interval=_OVER_BARRIERS,
+        bounds=_OVER_BARRIERS,
     )
 )
 LONGEST_MISSION = define(Metric("longest_mission_hours", "Longest safe mission", "hours", worse="lower"))

@@ -4,14 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from duckdb import DuckDBPyConnection
-
 from tasks.wording import against_guideline, counted, figure_name, some_of
 from tasks.workspace.paths import Workspace
 from tasks.workspace.run import RunSummary
 from warehouse.published import open_published
 from warehouse.sql import Row, column, rows
-from warehouse.status import case_statuses
+from warehouse.status import case_statuses, flag_changes_in
 
 _PUNCTUATION = re.compile(r"[\\`*_\[\]<>|&~!#:@]")
 _MOST_ITEMS = 200
@@ -28,8 +26,8 @@ def outcome(summary: RunSummary) -> str:
 def summary_markdown(workspace: Workspace, summary: RunSummary) -> str:
     with open_published(workspace.published) as connection:
         cases = case_statuses(connection)
-        loads = rows(connection, "FROM store.loads WHERE run_id = ? ORDER BY load_id", summary.run_id)
-        changes = _flag_events(connection, summary.run_id)
+        loads = rows(connection, "FROM loads WHERE run_id = ? ORDER BY load_id", summary.run_id)
+        changes = flag_changes_in(connection, summary.run_id)
         warnings = column(connection, "SELECT unnest(warnings) FROM runs WHERE run_id = ?", summary.run_id)
     sections = [
         f"## Run {summary.run_id}, as of {summary.as_of}: {outcome(summary)}",
@@ -44,16 +42,7 @@ def summary_markdown(workspace: Workspace, summary: RunSummary) -> str:
 def flag_changes(workspace: Workspace, run_id: int) -> list[str]:
     """A line for each."""
     with open_published(workspace.published) as connection:
-        return [": ".join(_change(event)) for event in _flag_events(connection, run_id)]
-
-
-def _flag_events(connection: DuckDBPyConnection, run_id: int) -> list[Row]:
-    return rows(
-        connection,
-        """SELECT flag_id, case_id, mode, plan, metric, guideline, change, event.value, event.report_ids
-        FROM flag_events AS event JOIN flags USING (flag_id) WHERE run_id = ? ORDER BY event_id""",
-        run_id,
-    )
+        return [": ".join(_change(event)) for event in flag_changes_in(connection, run_id)]
 
 
 def _change(event: Row) -> tuple[str, str]:
@@ -64,10 +53,10 @@ def _change(event: Row) -> tuple[str, str]:
 def _case(case: Row) -> str:
     """Its warnings stand under it, since they may be why it looks acceptable."""
     figure, flags = case["nearest_to_guideline"], case["open_flags"]
-    standing = case["error"] or (f"Highest: {_figure(figure)}." if figure else "")
+    state = case["error"] or (f"Highest: {_figure(figure)}." if figure else "")
     open_flags = f"{counted(len(flags), 'open flag')}. " if flags else ""
-    doubts = [f"Distrust: {warning}" for warning in case["warnings"] if warning != case["error"]]
-    heading = _item(f"{case['case_id']}: {case['level']}", open_flags + standing)
+    doubts = [f"Distrust: {warning}" for warning in case["warnings"] if not case["error"]]
+    heading = _item(f"{case['case_id']}: {case['level']}", open_flags + state)
     return "\n  - ".join([heading, *map(_as_text, doubts)])
 
 

@@ -6,7 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from duckdb import DuckDBPyConnection
 
+from fleetrisk.risk.metric import METRICS, metric_named
 from tasks.assess.case import CaseResult
+from tasks.assess.results import stored_columns
+from tasks.caveats import in_order
 from tasks.workspace.case_files import digest_of
 from warehouse import results as store
 from warehouse.sql import Row, insert, insert_columns
@@ -36,6 +39,10 @@ def store_history(connection: DuckDBPyConnection, run_id: int, results: Sequence
 def store_latest(connection: DuckDBPyConnection, run_id: int, results: Sequence[CaseResult]) -> None:
     """The rows that are kept only for each case's latest assessment."""
     insert(connection, "overdue_units", _rows(run_id, results, "overdue_units"))
+    insert(connection, "caveats", [row for result in results for row in _caveats(run_id, result)])
+    shown = {figure.metric for result in results for figure in result.findings.figures}
+    names = [name for name in dict.fromkeys([*METRICS, *sorted(shown)]) if name in shown or "*" not in name]
+    store.set_metrics(connection, [_definition(name) for name in names])
     exhibits = [
         {"run_id": run_id, "case_id": result.source.case_id, "name": name, "content": json.dumps(content)}
         for result in results
@@ -60,10 +67,25 @@ def store_latest(connection: DuckDBPyConnection, run_id: int, results: Sequence[
 
 def _rows(run_id: int, results: Sequence[CaseResult], table: str) -> list[Row]:
     return [
-        {"run_id": run_id, "case_id": result.source.case_id} | vars(row)
+        {"run_id": run_id, "case_id": result.source.case_id} | stored_columns(row)
         for result in results
         for row in getattr(result.findings, table)
     ]
+
+
+def _caveats(run_id: int, result: CaseResult) -> list[Row]:
+    return [
+        {"run_id": run_id, "case_id": result.source.case_id, "place": place}
+        | {name: getattr(caveat, name) for name in ("mode", "code", "may_understate", "subjects", "message")}
+        for place, caveat in enumerate(in_order(result.findings.caveats), 1)
+    ]
+
+
+def _definition(name: str) -> Row:
+    metric = metric_named(name)
+    return {"metric": name} | {
+        each: getattr(metric, each) for each in ("words", "unit", "worse", "bounds", "method")
+    }
 
 
 def _assessment(result: CaseResult) -> Row:

@@ -21,11 +21,31 @@ CREATE VIEW case_status AS SELECT
     title, -- The case's title.
     as_of,
     level, -- Its worst level, uncorrected or under an adopted plan; `error` if it could not be assessed.
-    warnings, -- What to distrust. For a case in `error`, the reason comes first.
+    warnings, -- The sentences of its `caveats`. For a case in `error`, the reason.
     error, -- Why it could not be assessed.
     advice, -- What to do.
     run_id
 FROM store.assessments JOIN store.latest USING (run_id, case_id);
+
+-- A reason to distrust a case's latest result. Those that may understate the risk come first.
+CREATE VIEW caveats AS SELECT
+    case_id,
+    mode, -- The mode that it concerns. NULL for the case as a whole.
+    code, -- Its kind, from [the list of codes](caveats.md).
+    may_understate, -- True if the risk may be higher, or a date earlier, for this reason.
+    subjects, -- All the ids that it concerns: of units, reports, plans or events.
+    message -- The sentence, which names the first few.
+FROM store.caveats ORDER BY case_id, place;
+
+-- A metric, as the release that made the latest run defines it.
+CREATE VIEW metrics AS SELECT
+    metric,
+    words, -- Its name for people.
+    unit, -- What it is measured in.
+    worse, -- Which way is worse: `higher` or `lower`.
+    bounds, -- What its `lower` and `upper` are.
+    method -- The method that works it out for each mode, by its table in the case file. NULL for the others.
+FROM store.metrics;
 
 -- A crossing of a guideline, open or past.
 CREATE VIEW flags AS SELECT

@@ -5,10 +5,14 @@ import logging
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from math import inf
 from typing import Any
 
+from fleetrisk.risk.taram import INDIVIDUAL_RISK_NOW
+from schemas.case import Case
 from schemas.errors import InputError
-from schemas.toml_file import parse_toml
+from tasks.assess.case_schema import parse_case
+from tasks.assess.methods import METHODS
 from tasks.publish.report import fleet_charts, system
 from tasks.publish.report.history import risk_over_time
 from tasks.publish.report.metrics import most_pressing
@@ -24,11 +28,15 @@ _PLAN_COLUMNS = 4
 class CasePage:
     def __init__(self, case: Row) -> None:
         self._case = case
-        self._settings = _settings_of(case)
-        self.fleet: Row = self._settings.get("fleet", {})
-        self.methods = [name for name in ("taram", "ac39_8", "system") if name in self._settings]
-        self.horizon_months = self._settings.get("ac39_8", {}).get("horizon_months")
-        self.clock = str(self.fleet.get("clock", "")).lower()
+        given = _as_assessed(case)
+        self.methods = [METHODS[key] for key in given.methods] if given else []
+        self.has_system = bool(given and given.system)
+        horizons = [table.horizon for table in given.methods.values()] if given else []
+        self.horizon_months = next((months for months in horizons if months < inf), None)
+        self.runs_to_retirement = horizons[:1] == [inf]
+        """Whether the units' own risks do."""
+        fleet = given.fleet if given else None
+        self.clock, self._retire_at = (fleet.clock, fleet.retire_at) if fleet else ("", None)
         self.guidelines = json.loads(case["inputs"]["guidelines"])
         self.uncorrected = [figure for figure in case["figures"] if figure["plan"] is None]
         worst_first = [each["mode"] for each in (*most_pressing(self.uncorrected), *case["fits"])]
@@ -58,7 +66,7 @@ class CasePage:
                     "cells": [figures.get((n, mode, metric)) for n in (None, *names)],
                 }
                 for mode, metric in keys
-                if metric != "individual_risk_now"
+                if metric != INDIVIDUAL_RISK_NOW.name
             ]
             tables.append({"plans": plans, "groups": self.by_mode(rows)})
         return tables
@@ -78,9 +86,8 @@ class CasePage:
         for mode, bins in self.by_mode(self._case["ages"]):
             alike.setdefault(repr([(b["age"], b["units"]) for b in bins]), ([], bins))[0].append(str(mode))
         for modes, bins in [each for each in alike.values() if len(each[1]) > 1][:2]:
-            retire_at = self.fleet.get("retire_at")
             charts += self._drawn(
-                "Ages of the fleet", fleet_charts.fleet_ages, modes, bins, self.clock, retire_at
+                "Ages of the fleet", fleet_charts.fleet_ages, modes, bins, self.clock, self._retire_at
             )
         return charts
 
@@ -91,7 +98,7 @@ class CasePage:
         )
         if "compliance" in exhibits:
             charts += self._drawn("Compliance time", fleet_charts.compliance_chart, exhibits["compliance"])
-        if "ac39_8" in self.methods and case["forecasts"]:
+        if self.horizon_months and case["forecasts"]:
             charts += self._drawn(
                 "Forecast by mode", fleet_charts.forecast_by_mode, case["forecasts"], self.modes
             )
@@ -129,9 +136,8 @@ class CasePage:
         return [chart] if chart else []
 
 
-def _settings_of(case: Row) -> Row:
-    """The case file as it was assessed; nothing for one that was refused."""
+def _as_assessed(case: Row) -> Case | None:
     if not case["error"]:
         with suppress(InputError):
-            return parse_toml(case["inputs"]["case_text"], case["case_id"])
-    return {}
+            return parse_case(case["case_id"], case["inputs"]["case_text"])
+    return None

@@ -17,7 +17,7 @@ def page_name(case_id: str) -> str:
     return f"{readable}~{sha256(case_id.encode()).hexdigest()[:10]}.html"
 
 
-def stamp_of(page: Path) -> str | None:
+def digest_of(page: Path) -> str | None:
     """The digest of what a page shows; None if there is no such file, or fleetrisk did not write it."""
     if not page.is_file():
         return None

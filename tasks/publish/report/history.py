@@ -7,6 +7,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
+from fleetrisk.risk.metric import metric_named
 from tasks.publish.report import scales
 from tasks.publish.report.metrics import most_pressing, name_of, unit_of
 from tasks.publish.report.numbers import number, relative_change
@@ -58,19 +59,20 @@ def risk_over_time(trend: Sequence[Row]) -> Chart:
     metric, guideline, own = worst["metric"], worst["guideline"], worst["history"]
     days = [day for series in trend for day in series["history"]["day"]]
     values = [value for series in trend for value in series["history"]["value"]]
-    is_index = metric == "safety_index"
+    defined = metric_named(metric)
+    is_minimum = defined.worse == "lower"
     extent = [*values, *own["lower"], *own["upper"], guideline]
-    y = scales.linear([1]) if is_index else scales.logarithmic(extent)
+    y = scales.linear([1, *extent]) if is_minimum else scales.logarithmic(extent)
     plot = Plot(scales.dates(min(days), max(days)), None, y, unit_of(metric))
     if own["lower"] != own["upper"]:
-        band = "range over the barriers" if is_index else "90% interval"
+        band = defined.bounds
         band += f" of {worst['mode'] or 'all modes'}" if len(trend) > 1 else ""
         plot.band(own["day"], own["lower"], own["upper"], colour(0), band)
     for place, series in enumerate(trend):
         points = list(zip(series["history"]["day"], series["history"]["value"], strict=True))
         plot.line(points, colour(place), series["mode"] or ("all modes" if len(trend) > 1 else ""))
         plot.dots(points if len(points) <= _FEW_DATES else points[-1:], f"small {colour(place)}")
-    plot.horizontal(guideline, f"{'minimum' if is_index else 'guideline'} {number(guideline)}")
+    plot.horizontal(guideline, f"{'minimum' if is_minimum else 'guideline'} {number(guideline)}")
     _mark_reports(plot, worst.get("changes", ()))
     caption = f"Uncorrected, on {worst['dates']:,} dates."
     if worst["dates"] > len(own["day"]):

@@ -1,67 +1,38 @@
-"""What each metric is called and measured in, and which of a case's figures matter most."""
+"""Figures in words, and which of a case's figures matter most."""
 
 from collections.abc import Sequence
 from math import floor, isfinite, log10
 
 from fleetrisk.risk import LEVELS
+from fleetrisk.risk.metric import metric_named
 from tasks.publish.report.numbers import beside, number
 from warehouse.sql import Row
 
-METRICS = {
-    "expected_failures": ("Expected failures", "before retirement"),
-    "fleet_risk": ("Fleet risk", "weighted events"),
-    "individual_risk": ("Individual risk", "per flight hour"),
-    "individual_risk_now": ("Individual risk today", "per flight hour"),
-    "fleet_risk_90d": ("90-day fleet risk", "fatalities"),
-    "compliance_months": ("Compliance time", "months"),
-    "compliance_days": ("Compliance time", "days"),
-    "control_fleet_risk": ("Control-program fleet risk", "fatalities"),
-    "control_individual_risk": ("Control-program individual risk", "per flight hour"),
-    "horizon_failures": ("Expected failures", "in the horizon"),
-    "simulated_failures": ("Simulated failures", "in the horizon"),
-    "overdue_units": ("Overdue units", "units"),
-    "top_probability": ("Top event probability", "per mission"),
-    "system_risk": ("System risk", "expected loss per mission"),
-    "safety_index": ("Safety index", "probability"),
-    "safety_index_product": ("Safety index, as a product", "probability"),
-    "longest_mission_hours": ("Longest safe mission", "hours"),
-    **{
-        f"{metric}_l{level}": (f"Level {level} {name}", unit)
-        for level in (3, 4)
-        for metric, name, unit in (
-            ("risk_factor", "risk factor", "events in the horizon"),
-            ("per_flight", "risk per flight", "events per flight"),
-            ("per_flight_60d", "60-day risk per flight", "events per flight"),
-        )
-    },
-}
-
 
 def name_of(metric: str) -> str:
-    if metric.startswith("outcome_"):
-        return f"Outcome “{metric.removeprefix('outcome_')}”"
-    return METRICS.get(metric, (metric, ""))[0]
+    return metric_named(metric).words
 
 
 def unit_of(metric: str) -> str:
-    return "per mission" if metric.startswith("outcome_") else METRICS.get(metric, (metric, ""))[1]
+    return metric_named(metric).unit
 
 
 def value_of(figure: Row) -> str:
     value = figure["value"]
     # Rounded up, a limit would allow too much.
-    if figure["metric"] == "longest_mission_hours" and value and isfinite(value):
+    if _is_allowance(figure["metric"]) and value and isfinite(value):
         step = min(10.0 ** (floor(log10(value)) - 2), 1)
         value = floor(value / step + 1e-9) * step
     return beside(value, figure["guideline"])
 
 
+def _is_allowance(name: str) -> bool:
+    metric = metric_named(name)
+    return metric.worse == "lower" and metric.unit != "probability"
+
+
 def excess(figure: Row) -> float:
-    """Over 1 past the guideline. A safety index is judged by what it lacks of 1."""
-    value, guideline = figure["value"], figure["guideline"]
-    if figure["metric"] == "safety_index":
-        value, guideline = 1 - value, 1 - guideline
-    return float(value / guideline if guideline else value and float("inf"))
+    return metric_named(figure["metric"]).times_guideline(figure["value"], figure["guideline"])
 
 
 def most_pressing(figures: Sequence[Row]) -> list[Row]:
@@ -93,10 +64,10 @@ def _statement(figure: Row) -> str:
     metric, value, guideline = figure["metric"], figure["value"], figure["guideline"]
     subject = name_of(metric) + (f" from {figure['mode']}" if figure["mode"] else "")
     subject += f" under “{figure['plan']}”" if figure["plan"] else ""
-    if metric == "overdue_units":
+    if not guideline:
         return f"{subject}: {number(value)}"
     shown, limit, times = beside(value, guideline), number(guideline, 6), excess(figure)
-    if metric == "safety_index":
+    if metric_named(metric).worse == "lower":
         return f"{subject} is {shown}, against a minimum of {limit}"
     relation = "within" if figure["level"] == "acceptable" else "just over"
     relation = f"{number(times, 2)} times" if 1.1 <= times < float("inf") else relation

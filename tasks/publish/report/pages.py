@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fleetrisk import __version__
 from fleetrisk.risk import LEVELS
+from fleetrisk.risk.metric import metric_named
 from fleetrisk.risk.rising import FALSE_ALARMS
 from tasks import wording
 from tasks.publish.report import files, metrics, numbers
@@ -33,26 +34,26 @@ def write_report(workspace: Workspace) -> None:
     pages = {workspace.report / "cases" / files.page_name(case["case_id"]): case for case in cases}
     for page, case in pages.items():
         _write_case(page, case | {"illustrative_before": illustrative_before})
-    index = _render("index.html", stamp="", name=workspace.root.name, cases=cases, **overview)
+    index = _render("index.html", digest="", name=workspace.root.name, cases=cases, **overview)
     files.replace(workspace.report / "index.html", index)
     for page in (workspace.report / "cases").glob("*.html"):
-        if page not in pages and files.stamp_of(page) is not None:
+        if page not in pages and files.digest_of(page) is not None:
             page.unlink()
 
 
 def _write_case(path: Path, case: Row) -> None:
     # A later run that changed nothing leaves the page, which goes on naming the run that gave these results.
     shown = {name: rows for name, rows in case.items() if name != "run"}
-    stamp = sha256(repr((_design(), shown)).encode()).hexdigest()
-    if files.stamp_of(path) == stamp:
+    digest = sha256(repr((_design(), shown)).encode()).hexdigest()
+    if files.digest_of(path) == digest:
         return
     try:
         page = CasePage(case)
-        text = _render("case.html", stamp=stamp, case=case, page=page)
-        text = text if page.is_whole else text.replace(stamp, "", 1)
+        text = _render("case.html", digest=digest, case=case, page=page)
+        text = text if page.is_whole else text.replace(digest, "", 1)
     except Exception as error:
         log.warning("The page of %s could not be drawn (%r).", case["case_id"], error)
-        text = _render("failed.html", stamp="", case=case)
+        text = _render("failed.html", digest="", case=case)
     files.replace(path, text)
 
 
@@ -80,7 +81,7 @@ def _environment() -> Environment:
     helpers = (
         *(numbers.number, numbers.beside, numbers.span, numbers.chance, numbers.relative_change),
         *(metrics.name_of, metrics.unit_of, metrics.value_of, metrics.verdict, metrics.leading_figure),
-        *(wording.counted, wording.some_of, files.page_name),
+        *(wording.counted, wording.some_of, files.page_name, metric_named),
     )
     environment.globals |= {helper.__name__: helper for helper in helpers}
     environment.globals |= {"version": __version__, "levels": LEVELS, "false_alarms": FALSE_ALARMS}

@@ -3,8 +3,8 @@ from dataclasses import fields
 import pytest
 
 from fleetrisk.risk import Guidelines, worst
-from fleetrisk.risk.guidelines import STEPS
-from schemas.guidelines import GuidelineOverrides
+from fleetrisk.risk.metric import published_guidelines
+from tasks.assess.case_schema import case_schema
 
 
 @pytest.mark.parametrize(
@@ -40,4 +40,5 @@ def test_the_worst_level_ignores_what_was_not_judged():
 
 def test_every_guideline_is_used_and_can_be_overridden():
     names = {each.name for each in fields(Guidelines)}
-    assert names == set(GuidelineOverrides.model_fields) == {key for keys in STEPS.values() for key in keys}
+    overrides = case_schema().model_fields["guidelines"].annotation
+    assert names == set(overrides.model_fields) == set(published_guidelines())

@@ -5,8 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from schemas.case import Case
-from schemas.toml_file import validated
+from tasks.assess.case_schema import checked_case
 from tasks.assess.fleet import assess_fleet
 from tasks.assess.life.refit import refit
 from tasks.evidence.model import Exposure, ModeEvidence, UnitsAtRisk
@@ -45,7 +44,7 @@ def evidence(
 
 
 def prepare(text, ages, **units):
-    case = validated(Case, tomllib.loads(text), "case.toml")
+    case = checked_case(tomllib.loads(text), "case.toml")
     found = [evidence(case, mode, ages, **units) for mode in case.modes]
     return case, [(each, refit(mode, each)[0]) for mode, each in zip(case.modes, found, strict=True)]
 

@@ -8,9 +8,9 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import lognorm, norm
 
-from schemas.case import Case, GateLink
+from schemas.case import GateLink
 from schemas.errors import InputError
-from schemas.toml_file import validated
+from tasks.assess.case_schema import checked_case
 from tasks.assess.system.assessment import assess_system, gate_probability
 from tasks.assess.system.summary import Question, summarise
 from tasks.demo.new_workspaces import EXAMPLES
@@ -22,7 +22,7 @@ WEARING = '{ fit = "fixed", shape = 3, scale = 1000 }'
 
 
 def example(name, old="", new="", full=True):
-    case = validated(Case, tomllib.loads((CASES / f"{name}.toml").read_text().replace(old, new)), name)
+    case = checked_case(tomllib.loads((CASES / f"{name}.toml").read_text().replace(old, new)), name)
     return assess_system(case, {file: (CASES / file).read_text() for file in case.model_files}, [], full=full)
 
 

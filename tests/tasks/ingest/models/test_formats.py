@@ -122,7 +122,7 @@ def test_galileo(text, expected):
 def test_a_galileo_spare_that_is_joined_to_the_working_tree_is_never_dormant(gates, expected):
     text = f'toplevel "T"; {gates} {RATES}'
     assert probability(text, "t.dft") == pytest.approx(expected)
-    assert any("never to be dormant" in warning for warning in parse_model(text, "t.dft").warnings)
+    assert any("never to be dormant" in each.message for each in parse_model(text, "t.dft").caveats)
 
 
 def test_the_format_is_told_from_the_text_when_the_name_does_not_say():
@@ -214,7 +214,7 @@ def test_a_bad_model_is_refused_with_its_place(file, text, message):
     ],
 )
 def test_likely_slips_are_warned_of(text, warning):
-    [given] = parse_model(text, "t.toml").warnings
+    [given] = [each.message for each in parse_model(text, "t.toml").caveats]
     assert warning in given
 
 

@@ -26,7 +26,7 @@ def test_every_tree_with_a_known_value_is_tried(expected):
 def test_public_tree(name, public_data, expected):
     model = parse_model((public_data / "trees" / name).read_text(), name)
     solver, right = Solver(model.tree), expected[name]
-    assert not model.warnings
+    assert not model.caveats
     assert solver.solve(right.get("time")).probability == pytest.approx(right["probability"], rel=1e-6, abs=0)
     if right.get("cut_sets"):
         assert cut_sets(solver).count == right["cut_sets"]
