@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode
 
-.PHONY: demo test lint bench install browser pins
+.PHONY: demo test lint bench install browser pins references
 
 demo: install
 	$(BIN)/fleetrisk demo
@@ -27,6 +27,11 @@ browser:
 	@command -v chromium || command -v chromium-browser || command -v google-chrome \
 		|| (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq chromium) >/dev/null \
 		|| echo "Install Chromium to run the browser test."
+
+references: install
+	$(BIN)/python -m warehouse.reference > docs/views.md
+	$(BIN)/python -m tasks.publish.caveat_reference > docs/caveats.md
+	$(BIN)/python -m tests.test_public_names
 
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from schemas import case, guidelines, mode, plan, settings
-from schemas.toml_file import Table
+from schemas.settings import Settings
+from tasks.assess.case_schema import case_schema
+from tasks.publish.caveat_reference import reference
+from tests.test_public_names import keys
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -53,9 +55,11 @@ def test_the_readme_lists_every_page():
 
 def test_every_key_is_documented():
     words = set(re.findall(r"\w+", " ".join(page.read_text("utf-8") for page in PAGES)))
-    modules = {module.__name__ for module in (case, guidelines, mode, plan, settings)}
-    keys = {
-        key for table in Table.__subclasses__() if table.__module__ in modules for key in table.model_fields
-    }
-    assert len(keys) > 50
-    assert keys - words == set()
+    places = [*keys(case_schema(), "case"), *keys(Settings, "settings")]
+    names = {place.rpartition(".")[2] for place in places if " = " not in place}
+    assert len(names) > 50
+    assert names - words == set()
+
+
+def test_the_list_of_caveats_is_that_of_their_definitions():
+    assert (ROOT / "docs" / "caveats.md").read_text("utf-8") == reference()

@@ -36,7 +36,8 @@ class CasePage:
         self.runs_to_retirement = horizons[:1] == [inf]
         """Whether the units' own risks do."""
         fleet = given.fleet if given else None
-        self.clock, self._retire_at = (fleet.clock, fleet.retire_at) if fleet else ("", None)
+        self.clock = fleet.clock if fleet else ""
+        self._retire_at = fleet.retire_at if fleet else None
         self.guidelines = json.loads(case["inputs"]["guidelines"])
         self.uncorrected = [figure for figure in case["figures"] if figure["plan"] is None]
         worst_first = [each["mode"] for each in (*most_pressing(self.uncorrected), *case["fits"])]

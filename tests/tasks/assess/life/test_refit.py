@@ -38,7 +38,14 @@ def evidence(failed=(), flying=(), *, retire_at=None, covariate=None, grades=(),
     )
     exposure = replace(exposure, **{name: np.array(values, float) for name, values in columns.items()})
     return ModeEvidence(
-        "crack", exposure, at_risk, ("base",) * (covariate is not None), grades, (), never[:0], ()
+        "crack",
+        exposure,
+        at_risk,
+        ("base",) * (covariate is not None),
+        grades,
+        tuple(f"R{n}" for n in range(len(grades))),
+        never[:0],
+        (),
     )
 
 
@@ -201,26 +208,32 @@ def test_an_interval_and_the_chance_of_exceeding():
     assert interval(draws, value=0.01) == (0.01, pytest.approx(0.95, abs=1e-3), None)
 
 
+def coefficients(given, found, levels_used=()):
+    findings = hazard_coefficients(given, 0, found, levels_used)
+    return {row.hazard_level: row.value for row in findings.hazard_coefficients}, findings
+
+
 def test_a_newly_graded_report_moves_the_hazard_coefficient():
     graded = mode({"events": 21, "level3": 3, "level4": 1, "level5": 0})
-    before, findings = hazard_coefficients(graded, evidence(grades=(None,)), levels_used=(3, 4))
-    assert [before[level].value for level in (3, 4, 5)] == [3 / 21, 1 / 21, 1 / 22]
-    assert warned(findings, "1 ungraded report") and len(findings.warnings) == 1
-    after, findings = hazard_coefficients(graded, evidence(grades=(3,)), levels_used=(3, 4))
-    assert [after[level].value for level in (3, 4)] == [4 / 22, 1 / 22] and not findings.warnings
+    before, findings = coefficients(graded, evidence(grades=(None,)), levels_used=(3, 4))
+    assert before == {3: 3 / 21, 4: 1 / 21, 5: 1 / 22}
+    assert warned(findings, "1 ungraded report")
+    assert [caveat.subjects for caveat in findings.caveats] == [("R0",)]
+    after, findings = coefficients(graded, evidence(grades=(3,)), levels_used=(3, 4))
+    assert [after[level] for level in (3, 4)] == [4 / 22, 1 / 22] and not findings.warnings
     assert [row.assumed for row in findings.hazard_coefficients] == [False, False, True]
 
 
 def test_a_level_left_out_of_the_history_is_warned_of_only_where_it_is_used():
     partial = mode({"events": 30, "level3": 4})
-    assert not hazard_coefficients(partial, evidence(), levels_used=(3,))[1].warnings
-    _, findings = hazard_coefficients(partial, evidence(), levels_used=(3, 4))
+    assert not coefficients(partial, evidence(), levels_used=(3,))[1].warnings
+    _, findings = coefficients(partial, evidence(), levels_used=(3, 4))
     assert warned(findings, "leaves out level4") and warned(findings, "1/31")
 
 
 def test_an_event_at_a_higher_level_counts_at_a_level_left_out():
-    assert hazard_coefficients(mode({"events": 30, "level4": 6}), evidence())[0][3].value == 6 / 30
+    assert coefficients(mode({"events": 30, "level4": 6}), evidence())[0][3] == 6 / 30
 
 
 def test_with_nothing_graded_there_is_no_coefficient():
-    assert hazard_coefficients(mode(), evidence(grades=(None,)))[0] == {}
+    assert coefficients(mode(), evidence(grades=(None,)))[0] == {}

@@ -192,7 +192,7 @@ def test_a_gate_that_cannot_fail_is_warned_of():
     case, models, fits = linked('and = ["a", "b"]', b="house = false")
     warnings, link = [], GateLink(model="m.toml", gate="top", mission_hours=3)
     assert gate_probability(link, case, models, fits, warnings.extend) == 0
-    assert "cannot happen" in warnings[0]
+    assert "cannot happen" in warnings[0].message
 
 
 def test_a_gate_that_rests_on_a_fit_is_warned_of_with_its_interval():
@@ -203,5 +203,5 @@ def test_a_gate_that_rests_on_a_fit_is_warned_of_with_its_interval():
     options = {"life": '{ fit = "constant" }', "failed_at": [200] * 4, "ages": [1000] * 8}
     gate_probability(link, *linked('or = ["a"]', **options), warnings.extend)
     top = top_of('or = ["a"]', **options)
-    [warning] = warnings
+    [warning] = [caveat.message for caveat in warnings]
     assert f"taken at {top.value:.3g}" in warning and f"from {top.lower:.3g} to {top.upper:.3g}" in warning
