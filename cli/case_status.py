@@ -1,7 +1,6 @@
 """Where each case stands, at a glance: its level, what is over, what to do and what to distrust."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -10,13 +9,10 @@ from rich.text import Text
 
 from cli.options import Format
 from cli.output import console, print_rows, printable, say, warn
-from tasks.publish.currency import currency_warnings
-from tasks.publish.outdated import edit_warnings, outdated_warnings
+from tasks.publish.status import COLUMNS, Status, read_status
 from tasks.wording import against_guideline, figure_name
 from tasks.workspace.paths import Workspace
-from warehouse.published import open_published
 from warehouse.sql import Row
-from warehouse.status import case_statuses, last_run
 
 _STYLES = {
     "emergency": "bold white on red",
@@ -27,48 +23,21 @@ _STYLES = {
 }
 _LABEL_WIDTH = len("ACCEPTABLE")
 _GAP = "  "
-_COLUMNS = (
-    "case_id",
-    "title",
-    "as_of",
-    "level",
-    "open_flags",
-    "recommended_plan",
-    "advice",
-    "warnings",
-    "error",
-)
 
 
-@dataclass(frozen=True)
-class StatusShown:
-    has_error: bool
-    has_unacknowledged_flag: bool
-    is_outdated: bool
-
-
-def show_status(workspace: Workspace, output_format: Format, only: Collection[str] = ()) -> StatusShown:
-    with open_published(workspace.published) as connection:
-        cases = [case for case in case_statuses(connection) if not only or case["case_id"] in only]
-        good, doubts = last_run(connection, finished=True), currency_warnings(workspace, connection)
-        outdated = [*outdated_warnings(connection), *edit_warnings(workspace, connection)]
+def show_status(workspace: Workspace, output_format: Format, only: Collection[str] = ()) -> Status:
+    status = read_status(workspace, only)
     if output_format is Format.table:
         terminal = console()
-        for case in cases:
+        for case in status.cases:
             terminal.print(Segments(_laid_out(case, terminal)), crop=False)
-        if good:
+        if good := status.last_good_run:
             say(f"Last good run: {good['run_id']}, finished {good['finished_at']:%Y-%m-%d %H:%M} UTC.", "dim")
     else:
-        print_rows(_COLUMNS, [[case[name] for name in _COLUMNS] for case in cases], output_format)
-    for warning in dict.fromkeys([*(good["warnings"] if good else ()), *doubts, *outdated]):
+        print_rows(COLUMNS, [[case[name] for name in COLUMNS] for case in status.cases], output_format)
+    for warning in status.warnings:
         warn(warning)
-    return StatusShown(
-        has_error=any(case["error"] for case in cases),
-        has_unacknowledged_flag=any(
-            not flag["acknowledged"] for case in cases for flag in case["open_flags"]
-        ),
-        is_outdated=bool(outdated),
-    )
+    return status
 
 
 def _laid_out(case: Row, terminal: Console) -> Iterator[Segment]:

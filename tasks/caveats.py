@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
-from tasks.wording import counted, some_of
+from tasks.wording import counted, first_of
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Caveat:
 
     @property
     def message(self) -> str:
-        subjects = f"{counted(len(self.subjects), self.kind.noun)} ({some_of(self.subjects)})"
+        subjects = f"{counted(len(self.subjects), self.kind.noun)} ({first_of(self.subjects)})"
         sentence = self.kind.sentence.format(subjects=subjects, **dict(self.details))
         return f"{self.mode}: {sentence}" if self.mode else sentence
 

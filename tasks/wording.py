@@ -1,6 +1,6 @@
 """Counts, lists and figures in messages."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 _MOST_NAMED = 5
@@ -11,7 +11,10 @@ def counted(count: int, noun: str) -> str:
 
 
 def some_of(names: Iterable[object]) -> str:
-    distinct = list(dict.fromkeys(map(str, names)))
+    return first_of(list(dict.fromkeys(map(str, names))))
+
+
+def first_of(distinct: Sequence[str]) -> str:
     more = len(distinct) - _MOST_NAMED
     return ", ".join(distinct[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 

@@ -72,7 +72,7 @@ def members(cls):
 
 
 def library():
-    for package in map(import_module, ("fleetrisk.life", "fleetrisk.risk", "fleetrisk.trees")):
+    for package in map(import_module, ("fleetrisk", "fleetrisk.life", "fleetrisk.risk", "fleetrisk.trees")):
         for name in package.__all__:
             value, place = getattr(package, name), f"library {package.__name__}.{name}"
             yield place + (signature(value) if inspect.isfunction(value) else "")

@@ -36,7 +36,7 @@ def load(folder: Path, file: str, name: str | None) -> str:
 
 def run(folder: Path, as_of: str | None, cases: list[str] | None) -> dict[str, Any]:
     from cli.api.run_errors import errors_of
-    from cli.api.standing import warn_of_standing
+    from cli.api.status_warnings import warned_status
     from flows.hosting.one_run import prefect_ready
     from tasks.publish.notices.failures import notify_on_failure
     from tasks.workspace.case_files import require_cases
@@ -56,7 +56,7 @@ def run(folder: Path, as_of: str | None, cases: list[str] | None) -> dict[str, A
             log.addHandler(handler)
         log.setLevel(logging.INFO)
         summary = assess_workspace(str(space.root), None, day, cases)
-    warn_of_standing(space, cases or ())
+    warned_status(space, cases or ())
     return {
         "run_id": summary.run_id,
         "as_of": summary.as_of.isoformat(),
@@ -69,22 +69,12 @@ def run(folder: Path, as_of: str | None, cases: list[str] | None) -> dict[str, A
 def status(folder: Path) -> memoryview:
     import pyarrow as pa
 
-    from cli.api.standing import warn_of_standing
+    from cli.api.status_warnings import warned_status
+    from tasks.publish.status import COLUMNS
 
-    cases, doubts = warn_of_standing(Workspace.at(folder))
-    columns = (
-        "case_id",
-        "title",
-        "as_of",
-        "level",
-        "open_flags",
-        "recommended_plan",
-        "advice",
-        "warnings",
-        "error",
-    )
-    table = {name: [case[name] for case in cases] for name in columns}
-    return _as_bytes(pa.table(table | {"workspace_warnings": [doubts] * len(cases)}))
+    found = warned_status(Workspace.at(folder))
+    table = {name: [case[name] for case in found.cases] for name in COLUMNS}
+    return _as_bytes(pa.table(table | {"workspace_warnings": [found.warnings] * len(found.cases)}))
 
 
 def sql(folder: Path, query: str) -> memoryview:

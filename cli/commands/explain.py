@@ -60,8 +60,8 @@ def _show(case: str, found: "Explanation") -> None:
 
 def _opening(case: str, found: "Explanation") -> str:
     if not found.earlier:
-        return f"{case}: {_standing(found.later)}. There is no earlier assessment to compare it with."
-    text = f"{case}: from {_standing(found.earlier)} to {_standing(found.later)}."
+        return f"{case}: {_level_in_run(found.later)}. There is no earlier assessment to compare it with."
+    text = f"{case}: from {_level_in_run(found.earlier)} to {_level_in_run(found.later)}."
     if not found.metrics:
         text += " No judged figure moved."
         if found.last_moved_in not in (None, found.later.run_id):
@@ -69,6 +69,6 @@ def _opening(case: str, found: "Explanation") -> str:
     return text
 
 
-def _standing(assessment: "Assessment") -> str:
+def _level_in_run(assessment: "Assessment") -> str:
     kind = "a backfill " if assessment.cause == "backfill" else ""
     return f"{assessment.level} in run {assessment.run_id} ({kind}as of {assessment.as_of})"

@@ -12,11 +12,11 @@ def status(
     from cli.case_status import show_status
     from tasks.workspace.paths import Workspace
 
-    standing = show_status(Workspace.at(workspace), output_format)
+    found = show_status(Workspace.at(workspace), output_format)
     # A script that gates on flags must not take a case whose risk is not known for a safe one.
-    if fail_on_flag and standing.has_error:
+    if fail_on_flag and found.has_error:
         raise typer.Exit(1)
-    if fail_on_flag and standing.has_unacknowledged_flag:
+    if fail_on_flag and found.has_unacknowledged_flag:
         raise typer.Exit(3)
-    if fail_on_flag and standing.is_outdated:
+    if fail_on_flag and found.is_outdated:
         raise typer.Exit(1)

@@ -28,10 +28,6 @@ class CaseFacts:
     caveats: tuple[Caveat, ...] = ()
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return ()
-
-    @property
     def has_rates(self) -> bool:
         return not np.isnan(self.units.per_month).any()
 

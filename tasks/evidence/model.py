@@ -62,7 +62,3 @@ class ModeEvidence:
     terminated_on: NDArray[np.datetime64]
     """The dates on which `terminated` actions took units out."""
     caveats: tuple[Caveat, ...] = ()
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return ()

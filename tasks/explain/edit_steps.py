@@ -1,15 +1,17 @@
 """The way from one version of a case and its models to another, one key at a time."""
 
-import json
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 
-from schemas.case import Case
+import tomlkit
+
+from fleetrisk.toml_values import toml_value
 from schemas.errors import InputError
-from schemas.toml_file import parse_toml, validated
+from schemas.toml_file import parse_toml
+from tasks.assess.case_schema import checked_case
 from tasks.explain.record_steps import Cause
 from tasks.wording import counted, some_of
 from tasks.workspace.case_files import CaseSource
@@ -94,7 +96,7 @@ def _key(path: Path) -> str:
 
 
 def _described(key: str, before: Any, after: Any) -> str:
-    values = [_toml(value) for value in (before, after) if value is not None]
+    values = [toml_value(value) for value in (before, after) if value is not None]
     is_short = all(len(value) <= _LONGEST_VALUE_SHOWN for value in values)
     if after is None:
         return f"{key} removed"
@@ -105,7 +107,7 @@ def _described(key: str, before: Any, after: Any) -> str:
 
 def _source(like: CaseSource, files: Mapping[str, Any]) -> CaseSource | None:
     try:
-        case = validated(Case, _as_written(files[""]), like.file)
+        case = checked_case(_as_written(files[""]), like.file)
     except InputError:
         return None
     models = {name: _text(files[name]) for name in case.model_files if name in files}
@@ -113,16 +115,4 @@ def _source(like: CaseSource, files: Mapping[str, Any]) -> CaseSource | None:
 
 
 def _text(model: str | dict[str, Any]) -> str:
-    return model if isinstance(model, str) else "\n".join(_pairs(model))
-
-
-def _pairs(table: Mapping[str, Any]) -> list[str]:
-    return [f"{_toml(key)} = {_toml(value)}" for key, value in table.items()]
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(_pairs(value)) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
+    return model if isinstance(model, str) else tomlkit.dumps(model)

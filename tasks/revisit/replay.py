@@ -9,6 +9,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from fleetrisk import __version__
 from schemas.errors import InputError
 from tasks.assess.batch import assess_jobs
 from tasks.evidence.jobs import prepare
@@ -27,12 +28,25 @@ from warehouse.history import (
     uncorrected_figures,
 )
 from warehouse.published import open_published
+from warehouse.results import LATEST_ONLY
 from warehouse.risk_changes import explained_changes
 from warehouse.sql import Row
 
-_LATEST_ONLY = ("unit_risk", "overdue_units", "exhibits")
 # Whichever of these a table has say what a row is about. Its other columns are compared.
-_NAMING = ("mode", "plan", "metric", "covariate", "hazard_level", "assumption", "measure", "unit_id", "name")
+_NAMING = (
+    "mode",
+    "plan",
+    "metric",
+    "covariate",
+    "hazard_level",
+    "assumption",
+    "measure",
+    "unit_id",
+    "name",
+    "code",
+)
+# Another release may say the same in other words, or in another order.
+_SENTENCES = ("warnings", "advice", "note", "reason")
 _JSON_COLUMNS = ("content", "guidelines")
 # A month's forecast is the difference of two running totals, and carries their rounding.
 _LIST_ROUNDING = 1e-12
@@ -57,6 +71,10 @@ class Replay:
     """Values that differ in their last digits only, as they may on another processor."""
     differences: list[Difference] = field(default_factory=list)
 
+    @property
+    def is_our_release(self) -> bool:
+        return bool(self.run["version"] == __version__)
+
 
 def replay_run(workspace: Workspace, run_id: int) -> Replay:
     with open_published(workspace.published) as published:
@@ -73,7 +91,7 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
             results = assess_jobs([prepare(stored_source(row, texts), records) for row in assessments])
             store_history(scratch, run_id, results)
             store_latest(scratch, run_id, results)
-            for table, case_ids in _still_kept(published, run_id, [row.case_id for row in assessments]):
+            for table, case_ids in _still_kept(published, replay, [row.case_id for row in assessments]):
                 _compare(
                     replay, table, *(_rows(each, table, run_id, case_ids) for each in (published, scratch))
                 )
@@ -82,16 +100,16 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
 
 
 def _still_kept(
-    published: DuckDBPyConnection, run_id: int, case_ids: list[str]
+    published: DuckDBPyConnection, replay: Replay, case_ids: list[str]
 ) -> list[tuple[str, list[str]]]:
     """Each table, with the cases for which it should hold this run's rows."""
     latest, forecast, figured = (
-        cases_in(published, table, run_id) for table in ("latest", "forecasts", "figures")
+        cases_in(published, table, replay.run["run_id"]) for table in ("latest", "forecasts", "figures")
     )
     return [
         *((table, case_ids + figured) for table in (*HISTORY_TABLES, "assessments")),
         ("forecasts", latest + forecast),
-        *((table, latest) for table in _LATEST_ONLY),
+        *((table, latest) for table in LATEST_ONLY if replay.is_our_release or table != "caveats"),
     ]
 
 
@@ -137,6 +155,8 @@ def _compare(replay: Replay, table: str, stored: dict[Any, Row], replayed: dict[
             replay.differences.append(Difference(case_id, table, item, "row", *sides))
             continue
         for name, value in stored[key].items():
+            if name in _SENTENCES and not replay.is_our_release:
+                continue
             replay.compared += 1
             if value == replayed[key][name]:
                 continue

@@ -35,6 +35,8 @@ def test_a_life_tables_fault_has_its_line_and_column(row, column, tmp_path):
     ("text", "place"),
     [
         ("<opsa-mef>\n<a></b>", Place("tree.xml", line=2)),
+        ('toplevel "A";\n"A" or "B";', Place("tree.dft", line=2)),
+        ('top = "A"\n[gates.A]\nor = ["B"]\n[events.C]\nrate = 1', Place("tree.toml", key="gates.A")),
     ],
 )
 def test_a_models_fault_has_its_line_or_key(text, place):

@@ -31,10 +31,10 @@ def fit_file(path: Path, shape: float | None, covariates: Sequence[str], span: f
     try:
         fitted = fit(lower, upper, table.entries(), count, shape, covariates=table.covariates())
     except LifeDataError as error:
-        raise InputError(f"{table.place(error.row, error.column)}: {error.reason}") from None
+        raise InputError.at(table.place(error.row, error.column), error.reason) from None
     except NoFitError as error:
         remedy = " Use Weibayes: add --shape with a shape from experience of like parts."
-        raise InputError(f"{table.place()}: {error.explanation}{remedy * error.shape_would_help}") from None
+        raise InputError.at(table.place(), error.explanation + remedy * error.shape_would_help) from None
     reach = lower[np.isinf(upper)].max(initial=-np.inf) + span if span else 0
     assumed = [diagnostics.of_assumed_shapes([fitted.shape])] if fitted.shape_assumed else []
     warnings = (

@@ -50,7 +50,7 @@ class _Reader:
     def __init__(self, file: str) -> None:
         self._draft = Draft(file)
         self._top: str | None = None
-        self._mentions: dict[str, str] = {}
+        self._mentions: dict[str, Place] = {}
         self._written: dict[str, tuple[str, list[str]]] = {}
         self._without_output: set[str] = set()
         self._given_dormancy: set[str] = set()
@@ -80,21 +80,21 @@ class _Reader:
     def _inputs_of(self, name: str) -> list[str]:
         return self._written[name][1] if name in self._written else []
 
-    def _statements(self, text: str) -> Iterator[tuple[str, list[_Word]]]:
+    def _statements(self, text: str) -> Iterator[tuple[Place, list[_Word]]]:
         words: list[_Word] = []
         line = first_line = 1
         for token in _TOKEN.finditer(text + ";"):
             if token["bad"]:
-                raise self._draft.error(f"line {line}", f"this {token['bad']} is never closed. Close it.")
+                raise self._draft.error(Place(line=line), f"this {token['bad']} is never closed. Close it.")
             if token.lastgroup in ("quoted", "word"):
                 first_line = first_line if words else line
                 words.append(_Word(token[token.lastgroup], token.lastgroup == "quoted"))
             elif words and (token["end"] or token.end() > len(text)):
-                yield f"line {first_line}", words
+                yield Place(line=first_line), words
                 words = []
             line += token[0].count("\n")
 
-    def _statement(self, place: str, words: list[_Word]) -> None:
+    def _statement(self, place: Place, words: list[_Word]) -> None:
         name, *rest = words
         if name.text.lower() == "toplevel" and not name.is_quoted:
             if len(rest) != 1 or self._top is not None:
@@ -123,7 +123,7 @@ class _Reader:
                 self._draft.sequences.append(inputs)
                 self._mentions = dict.fromkeys(inputs, place) | self._mentions
 
-    def _check_inputs(self, name: str, place: str, inputs: list[_Word]) -> None:
+    def _check_inputs(self, name: str, place: Place, inputs: list[_Word]) -> None:
         for word in inputs:
             if not word.is_quoted and ("=" in word.text or (inputs[0].is_quoted and word.text in _KINDS)):
                 raise self._draft.error(
@@ -131,7 +131,7 @@ class _Reader:
                     f'"{word.text}" is not an input of "{name}". Remove it, or add a missing semicolon.',
                 )
 
-    def _dependency(self, name: str, place: str, kind: str, inputs: list[str]) -> None:
+    def _dependency(self, name: str, place: Place, kind: str, inputs: list[str]) -> None:
         draft = self._draft
         if len(inputs) < 2:
             raise draft.error(place, f'the fdep "{name}" needs a trigger and then its dependents. Add them.')
@@ -171,7 +171,7 @@ class _Reader:
         else:
             draft.gates[name] = Gate(_KINDS[kind], inputs)
 
-    def _event(self, name: str, place: str, words: list[_Word]) -> None:
+    def _event(self, name: str, place: Place, words: list[_Word]) -> None:
         draft = self._draft
         given: dict[str, float] = {}
         for word in words:
@@ -195,7 +195,7 @@ class _Reader:
             self._given_dormancy.add(name)
         draft.events[name] = Event(self._life(name, place, given), given.get("dorm", 1.0))
 
-    def _life(self, name: str, place: str, given: dict[str, float]) -> Life:
+    def _life(self, name: str, place: Place, given: dict[str, float]) -> Life:
         # Some tools write every attribute, with those that do not apply at zero.
         keys: list[str] = [key for key in _LIFE_KEYS if given.get(key) and (key, given[key]) != ("phases", 1)]
         keys = keys or [key for key in _LIFE_KEYS[:2] if key in given][:1]

@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fleetrisk.trees import BowTie, Dependency, Event, FaultTree, Gate, TreeError
-from schemas.errors import InputError
+from schemas.errors import InputError, Place
 from schemas.system_model import Effect
 from tasks.caveats import Caveat, caveat_kind
 
@@ -35,7 +35,7 @@ class ModeLink:
 class SystemModel:
     file: str
     tree: FaultTree
-    places: Mapping[str, str]
+    places: Mapping[str, Place]
     """Where in the file each name is defined."""
     labels: Mapping[str, str]
     caveats: Sequence[Caveat]
@@ -46,15 +46,17 @@ class SystemModel:
 
 
 @contextmanager
-def refusing(file: str, places: Mapping[str, str]) -> Iterator[None]:
+def refusing(file: str, places: Mapping[str, Place]) -> Iterator[None]:
     """Turns the solvers' errors into ones that name the file and the place."""
     try:
         yield
     except TreeError as error:
         place = places.get(error.name or "")
-        raise InputError(f"{file}, {place}: {error}" if place else f"{file}: {error}") from error
+        raise InputError.at(replace(place or Place(), file=file), str(error)) from error
     except MemoryError as error:
-        raise InputError(f"{file}: solving this tree needs more memory than there is. Split it.") from error
+        raise InputError.at(
+            Place(file), "solving this tree needs more memory than there is. Split it."
+        ) from error
 
 
 class Draft:
@@ -67,17 +69,17 @@ class Draft:
         self.houses: dict[str, bool] = {}
         self.dependencies: list[Dependency] = []
         self.sequences: list[Sequence[str]] = []
-        self.places: dict[str, str] = {}
+        self.places: dict[str, Place] = {}
         self.labels: dict[str, str] = {}
         self.caveats: list[Caveat] = []
 
-    def error(self, place: str, message: str) -> InputError:
-        return InputError(f"{self.file}, {place}: {message}")
+    def error(self, place: Place, message: str) -> InputError:
+        return InputError.at(replace(place, file=self.file), message)
 
-    def warn(self, place: str, message: str) -> None:
+    def warn(self, place: Place, message: str) -> None:
         self.caveats.append(MODEL_INTERPRETED(file=self.file, place=place, remark=message))
 
-    def declare(self, name: str, place: str, label: str = "") -> None:
+    def declare(self, name: str, place: Place, label: str = "") -> None:
         if name in self.places:
             raise self.error(
                 place, f'"{name}" is defined twice, first at {self.places[name]}. Rename or remove one.'
@@ -90,12 +92,12 @@ class Draft:
         if label:
             self.labels[name] = label
 
-    def number(self, text: str, place: str, what: str) -> float:
+    def number(self, text: str, place: Place, what: str) -> float:
         if not _NUMBER.fullmatch(text.strip()) or not math.isfinite(float(text)):
             raise self.error(place, f'{what} is "{text}", which is not a number. Write it as 0.001 or 1e-3.')
         return float(text)
 
-    def model(self, top: str, mentions: Mapping[str, str] | None = None) -> SystemModel:
+    def model(self, top: str, mentions: Mapping[str, Place] | None = None) -> SystemModel:
         """`mentions` gives a place for names that are used outside any gate, in case they are undefined."""
         with refusing(self.file, {**(mentions or {}), **self.places}):
             tree = FaultTree(top, self.gates, self.events, self.houses, self.dependencies, self.sequences)

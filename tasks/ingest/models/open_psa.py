@@ -72,7 +72,7 @@ class _Reader:
         return draft.model(self._top(top))
 
     def _check_elements(self, root: Element) -> None:
-        annotations: dict[str, str] = {}
+        annotations: dict[str, Place] = {}
         pending = [root]
         while pending:
             element = pending.pop()

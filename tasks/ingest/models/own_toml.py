@@ -16,7 +16,7 @@ from fleetrisk.trees import (
     Lognormal,
     Outcome,
 )
-from schemas.errors import nearest
+from schemas.errors import Place, nearest
 from schemas.system_model import EventEntry, ModelFile
 from schemas.toml_file import parse_toml, validated
 from tasks.ingest.models.model import Draft, ModeLink, SystemModel, refusing
@@ -26,12 +26,12 @@ def read_toml(text: str, file: str) -> SystemModel:
     given = validated(ModelFile, parse_toml(text, file), file)
     draft = Draft(file)
     for name, gate in given.gates.items():
-        draft.declare(name, f"gates.{name}", gate.label)
+        draft.declare(name, Place(key=f"gates.{name}"), gate.label)
         kind: Any
         [(kind, inputs)] = gate.inputs_by_kind.items()
         draft.gates[name] = Gate(kind, inputs, gate.k, gate.switch)
     for name, event in given.events.items():
-        draft.declare(name, f"events.{name}", event.label)
+        draft.declare(name, Place(key=f"events.{name}"), event.label)
         if event.house is None:
             draft.events[name] = Event(_life(event), event.dormancy, event.mtbf_cv)
         else:
@@ -41,7 +41,9 @@ def read_toml(text: str, file: str) -> SystemModel:
     for number, effect in enumerate(given.effects, 1):
         if effect.gate not in draft.places:
             advice = f"Use {nearest(effect.gate, draft.places)}."
-            raise draft.error(f"effects[{number}].gate", f'"{effect.gate}" is not defined. {advice}')
+            raise draft.error(
+                Place(key=f"effects[{number}].gate"), f'"{effect.gate}" is not defined. {advice}'
+            )
     links = {name: ModeLink(event.mode, event.age) for name, event in given.events.items() if event.mode}
     model = draft.model(given.top, _mentions(given))
     return replace(
@@ -67,12 +69,12 @@ class Unfitted(Life):
     """Holds the place of a mode's life, and cannot be solved."""
 
 
-def _mentions(given: ModelFile) -> dict[str, str]:
-    mentions = {given.top: "top"}
+def _mentions(given: ModelFile) -> dict[str, Place]:
+    mentions = {given.top: Place(key="top")}
     for number, each in enumerate(given.fdep, 1):
-        mentions |= dict.fromkeys([each.trigger, *each.dependents], f"fdep[{number}]")
+        mentions |= dict.fromkeys([each.trigger, *each.dependents], Place(key=f"fdep[{number}]"))
     for number, names in enumerate(given.seq, 1):
-        mentions |= dict.fromkeys(names, f"seq[{number}]")
+        mentions |= dict.fromkeys(names, Place(key=f"seq[{number}]"))
     return mentions
 
 
@@ -87,6 +89,8 @@ def _bow_tie(given: ModelFile, file: str) -> BowTie | None:
         )
         for name, outcome in given.outcomes.items()
     }
-    places = {name: f"barriers.{name}" for name in barriers} | {name: f"outcomes.{name}" for name in outcomes}
+    places = {name: Place(key=f"barriers.{name}") for name in barriers} | {
+        name: Place(key=f"outcomes.{name}") for name in outcomes
+    }
     with refusing(file, places):
         return BowTie(barriers, outcomes)

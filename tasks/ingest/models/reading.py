@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import PurePath
 
-from schemas.errors import InputError, nearest
+from schemas.errors import InputError, Place, nearest
 from tasks.ingest.models.doubts import doubts
 from tasks.ingest.models.galileo import read_galileo
 from tasks.ingest.models.model import SystemModel, refusing
@@ -15,7 +15,7 @@ from tasks.ingest.models.own_toml import read_toml
 def parse_model(text: str, file: str, top: str | None = None) -> SystemModel:
     """`file` names it in messages. `top` takes another gate than the file's own as the top event."""
     if not text.strip():
-        raise InputError(f"{file} is empty. Put a model in it.")
+        raise InputError(f"{file} is empty. Put a model in it.", Place(file))
     suffix = PurePath(file).suffix.lower()
     if suffix == ".xml" or text.lstrip().startswith("<"):
         model = read_open_psa(text, file, top)
@@ -27,7 +27,7 @@ def parse_model(text: str, file: str, top: str | None = None) -> SystemModel:
     if top is None:
         return model
     if top not in model.places:
-        raise InputError(f'{file}: no gate is named "{top}". Use {nearest(top, model.places)}.')
+        raise InputError.at(Place(file), f'no gate is named "{top}". Use {nearest(top, model.places)}.')
     with refusing(file, model.places):
         if top == model.tree.top:
             return model

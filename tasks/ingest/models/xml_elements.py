@@ -13,21 +13,21 @@ _ENTITY_USE = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)([^\s#;&]{1,80});")
 class Element:
     tag: str
     attributes: dict[str, str]
-    place: str
+    place: Place
     children: list["Element"] = field(default_factory=list)
     text: list[str] = field(default_factory=list)
 
 
 def parse_xml(text: str, file: str) -> Element:
     parser = expat.ParserCreate()
-    open_elements = [Element("", {}, "")]
+    open_elements = [Element("", {}, Place())]
     blank_lines = text[: len(text) - len(text.lstrip())].count("\n")
 
     def line() -> int:
         return parser.CurrentLineNumber + blank_lines
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, attributes, f"line {line()}")
+        element = Element(tag, attributes, Place(line=line()))
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
