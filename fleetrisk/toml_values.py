@@ -3,22 +3,15 @@
 from typing import Any
 
 import tomlkit
-from tomlkit.items import Item
 
 
 def toml_value(value: Any) -> str:
-    """On one line, to stand after `key =`."""
-    return _inline(value).as_string()
-
-
-def _inline(value: Any) -> Item:
+    """On one line, to stand after `key =`, and spaced as in the manual."""
     if isinstance(value, dict):
-        table = tomlkit.inline_table()
-        table.update({key: _inline(each) for key, each in value.items()})
-        return table
+        pairs = ", ".join(
+            f"{tomlkit.key(key).as_string()} = {toml_value(each)}" for key, each in value.items()
+        )
+        return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
-        array = tomlkit.array()
-        array.extend(map(_inline, value))
-        return array
-    item: Item = tomlkit.item(value)
-    return item
+        return f"[{', '.join(map(toml_value, value))}]"
+    return str(tomlkit.item(value).as_string())
