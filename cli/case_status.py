@@ -62,6 +62,12 @@ def _entries(case: Row) -> Iterator[tuple[str, str, str, str]]:
     title = f": {case['title']}" if case["title"] not in (None, case["case_id"]) else ""
     heading = f"{case['case_id']}{title} (as of {case['as_of']})"
     yield case["level"].upper(), _STYLES[case["level"]], heading, "bold"
+    if case["correct_by"]:
+        binding = figure_name(
+            {"metric": case["correct_by_metric"], "mode": case["correct_by_mode"], "plan": None}
+        )
+        passed = ", which has passed" if case["correct_by"] < case["as_of"] else ""
+        yield "correct by", "bold", f"{case['correct_by']}{passed}, for the guideline of {binding}", "bold"
     for flag in case["open_flags"]:
         state = flag["level"] + (", acknowledged" if flag["acknowledged"] else "")
         figure = f"{figure_name(flag)}: {against_guideline(flag)} [{state}]"

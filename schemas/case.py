@@ -21,6 +21,7 @@ class Fleet(Table):
     retire_at: Positive | None = None
     records_from: Day | None = None
     future_deliveries: Count = 0
+    deliveries_per_month: Positive | None = None
     overhaul_every: Positive | None = None
     units_per_aircraft: Annotated[Count, Field(ge=1)] = 1
 

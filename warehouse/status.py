@@ -21,10 +21,12 @@ def case_statuses(connection: DuckDBPyConnection) -> list[Row]:
         flags[flag.pop("case_id")].append(flag)
     cases = rows(
         connection,
-        """SELECT case_id, title, as_of, level, error, advice, warnings, recommended_plan, nearest_to_guideline
+        """SELECT case_id, title, as_of, level, error, advice, warnings, recommended_plan, nearest_to_guideline,
+            correct_by, correct_by_metric, correct_by_mode
         FROM case_status
         LEFT JOIN (
-            SELECT case_id, min(plan) AS recommended_plan FROM plans JOIN store.latest USING (run_id, case_id)
+            SELECT case_id, string_agg(plan, ' + ' ORDER BY plan) AS recommended_plan
+            FROM plans JOIN store.latest USING (run_id, case_id)
             WHERE recommended GROUP BY case_id
         ) USING (case_id)
         LEFT JOIN (
@@ -39,7 +41,7 @@ def case_statuses(connection: DuckDBPyConnection) -> list[Row]:
             ) AS nearest_to_guideline
             FROM current_risk LEFT JOIN metrics USING (metric) WHERE plan IS NULL AND level IS NOT NULL GROUP BY case_id
         ) USING (case_id)
-        ORDER BY list_position(['emergency', 'error', 'urgent', 'action'], level), case_id""",
+        ORDER BY list_position(['emergency', 'error', 'urgent', 'action'], level), correct_by, case_id""",
     )
     caveats = defaultdict(list)
     for caveat in rows(connection, "SELECT * EXCLUDE (subjects) FROM caveats"):

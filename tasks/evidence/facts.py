@@ -1,6 +1,6 @@
 """What the records say about one case's fleet on one date. An assessment needs nothing else from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from hashlib import sha256
 
@@ -13,6 +13,7 @@ from schemas.errors import InputError, nearest
 from tasks.ages.unit_days import day_number
 from tasks.caveats import Caveat
 from tasks.evidence import age_doubts, doubts
+from tasks.evidence.background import Background
 from tasks.evidence.events import events_of
 from tasks.evidence.records import Records
 from tasks.evidence.tables import Events, Units
@@ -26,6 +27,7 @@ class CaseFacts:
     units: Units
     events: Events
     caveats: tuple[Caveat, ...] = ()
+    background: Background = field(default_factory=Background)
 
     @property
     def has_rates(self) -> bool:
@@ -50,6 +52,7 @@ class CaseFacts:
             digest.update(f"{len(caveat.subjects)} {chr(0).join(caveat.subjects)}".encode())
         for values in (*self.units.columns().values(), *self.events.columns().values()):
             digest.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
+        digest.update(self.background.digest())
         return digest.digest()
 
 
@@ -98,6 +101,7 @@ def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers
         age=np.where(np.isnan(projected), estimated, projected),
         per_month=per_month,
         hours_per_cycle=hours_per_cycle,
+        in_service=records.units.in_service[units],
     )
     for values in table.columns().values():
         values.flags.writeable = False

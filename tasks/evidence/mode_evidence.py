@@ -1,6 +1,5 @@
 """From a case's facts to one mode's life table and units at risk."""
 
-from collections import defaultdict
 from math import ceil, isnan
 
 import numpy as np
@@ -11,11 +10,13 @@ from schemas.errors import InputError
 from schemas.mode import Mode
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.covariates import covariate_columns
+from tasks.evidence.earlier_service import EarlierService
 from tasks.evidence.exposure import life_table
 from tasks.evidence.facts import CaseFacts
+from tasks.evidence.histories import histories_of, spells_of
 from tasks.evidence.model import ModeEvidence, UnitsAtRisk
-from tasks.evidence.spells import KINDS_IN_ORDER, History, Spell, follow
-from tasks.evidence.tables import Units, places_in
+from tasks.evidence.spells import History
+from tasks.evidence.tables import Units
 
 _MONTHS_PAST_RETIREMENT = 12
 _FAR_PAST_RETIREMENT = 1.25
@@ -67,25 +68,13 @@ def evidence_of(case: Case, facts: CaseFacts | None) -> list[ModeEvidence]:
 
 def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
     units = facts.units
-    ids = units.unit_id
     events = facts.events[facts.events.mode == mode.name]
-    recorded_age, retired = units.recorded_age, units.retired
-    has_age = ~np.isnan(recorded_age)
-    recorded_age = np.nan_to_num(recorded_age)
-
-    by_unit = defaultdict(list)
-    listed_events = events.day.tolist(), events.kind.tolist(), events.age.tolist()
-    for unit, *event in zip(places_in(ids, events.unit_id).tolist(), *listed_events, strict=True):
-        by_unit[unit].append(tuple(event))
-    histories = {
-        unit: follow(mode, sorted(own, key=_in_order), recorded_age[unit], retired[unit])
-        for unit, own in sorted(by_unit.items())
-    }
-
+    has_age, recorded_age = ~np.isnan(units.recorded_age), np.nan_to_num(units.recorded_age)
+    histories = histories_of(mode, facts, recorded_age)
     names, covariates = covariate_columns(units, mode.life.covariates)
     observed_from = np.where(has_age, units.entry, np.inf)
     exposure = life_table(
-        *_spells(histories, recorded_age, retired),
+        *spells_of(histories, recorded_age, units.retired),
         observed_from,
         covariates,
         mode.growth,
@@ -104,26 +93,9 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
         hazard_levels=tuple(None if isnan(level) else int(level) for level in events.hazard_level[is_report]),
         report_ids=tuple(events.report_id[is_report]),
         terminated_on=_dates(np.array(terminated_on, float)),
+        earlier=EarlierService(mode, fleet, facts),
         caveats=tuple(_caveats(mode.name, fleet, units, histories, at_risk)),
     )
-
-
-def _in_order(event: tuple[int, str, float]) -> tuple[int, int, float]:
-    day, kind, age = event
-    return day, KINDS_IN_ORDER.index(kind), age
-
-
-def _spells(
-    histories: dict[int, History], recorded_age: Floats, retired: np.ndarray
-) -> tuple[np.ndarray, Floats]:
-    """Each spell with its unit. A unit with no event has one, from new to its age on record."""
-    uneventful = np.delete(np.arange(len(recorded_age)), list(histories))
-    plain = np.column_stack(
-        np.broadcast_arrays(*Spell(0.0, 0.0, recorded_age[uneventful], False, np.nan, ~retired[uneventful]))  # type: ignore[arg-type]
-    )
-    eventful = [(unit, *spell) for unit, history in histories.items() for spell in history.spells]
-    table = np.array(eventful, float).reshape(-1, 1 + len(Spell._fields))
-    return np.concatenate([uneventful, table[:, 0].astype(np.int64)]), np.vstack([plain, table[:, 1:]])
 
 
 def _at_risk(fleet: Fleet, units: Units, histories: dict[int, History], covariates: Floats) -> UnitsAtRisk:
@@ -152,6 +124,7 @@ def _at_risk(fleet: Fleet, units: Units, histories: dict[int, History], covariat
         hours_per_cycle=units.hours_per_cycle[keep],
         covariates=covariates[keep],
         renewed_on=_dates(of_each("renewed_on")[keep]),
+        in_service_on=_dates(units.in_service[keep]),
         inspected_on=_dates(of_each("inspected_on")[keep]),
     )
 

@@ -1,12 +1,16 @@
 """What the records say about one failure mode, as arrays. Ages are on the case's clock."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fleetrisk.life.weibull import Floats
 from tasks.caveats import Caveat
+
+if TYPE_CHECKING:
+    from tasks.evidence.earlier_service import EarlierService
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ class UnitsAtRisk:
     """Date of the last recorded `renewed` action, or NaT."""
     inspected_on: NDArray[np.datetime64]
     """Date of the last recorded inspection, or NaT."""
+    in_service_on: NDArray[np.datetime64]
+    """NaT if it always was. After the as-of date for a unit that is still to be delivered, whose ages are zero."""
 
 
 @dataclass(frozen=True)
@@ -62,3 +68,4 @@ class ModeEvidence:
     terminated_on: NDArray[np.datetime64]
     """The dates on which `terminated` actions took units out."""
     caveats: tuple[Caveat, ...] = ()
+    earlier: "EarlierService | None" = None

@@ -31,6 +31,8 @@ class Units(ArrayTable):
     hours_per_cycle: Floats
     covariates: Mapping[str, Texts]
     """The attributes that the case's modes name. Each is a column `covariate:NAME`."""
+    in_service: Floats = field(metadata={"default": np.nan})
+    """The day of its entry into service."""
 
     def columns(self) -> dict[str, NDArray[Any]]:
         plain = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "covariates"}

@@ -20,6 +20,7 @@ COLUMNS = (
     "advice",
     "warnings",
     "error",
+    "correct_by",
 )
 """What programs are given of each case."""
 

@@ -9,9 +9,12 @@ CREATE VIEW case_history AS SELECT
     advice, -- What to do.
     assessment.warnings, -- What to distrust.
     guidelines::JSON AS guidelines, -- Every guideline used, by its `[guidelines]` key.
-    text AS case_text -- The case file as it stood.
-FROM (SELECT run_id, case_id, title, level, error, advice, warnings, guidelines, case_sha256 FROM store.assessments)
-    AS assessment
+    text AS case_text, -- The case file as it stood.
+    correct_by
+FROM (
+    SELECT run_id, case_id, title, level, error, advice, warnings, guidelines, case_sha256, correct_by
+    FROM store.assessments
+) AS assessment
 JOIN (SELECT run_id, as_of FROM store.runs) USING (run_id)
 LEFT JOIN store.texts ON sha256 = case_sha256;
 
@@ -24,7 +27,10 @@ CREATE VIEW case_status AS SELECT
     warnings, -- The sentences of its `caveats`. For a case in `error`, the reason.
     error, -- Why it could not be assessed.
     advice, -- What to do.
-    run_id
+    run_id,
+    correct_by,
+    correct_by_metric, -- The metric whose guideline sets that date.
+    correct_by_mode -- Its mode. NULL for the total over the modes.
 FROM store.assessments JOIN store.latest USING (run_id, case_id);
 
 -- A reason to distrust a case's latest result. Those that may understate the risk come first.

@@ -27,6 +27,7 @@ def evidence(
         "hours_per_cycle": np.broadcast_to(hours_per_cycle, count).astype(float),
         "covariates": np.zeros((count, 0)),
         "renewed_on": np.full(count, "NaT", dtype="datetime64[D]"),
+        "in_service_on": np.full(count, "NaT", dtype="datetime64[D]"),
         "inspected_on": np.full(count, "NaT", dtype="datetime64[D]"),
     } | at_risk
     covariates = units["covariates"]

@@ -35,6 +35,7 @@ def evidence(failed=(), flying=(), *, retire_at=None, covariate=None, grades=(),
         covariates[len(failed) :],
         never,
         never,
+        never,
     )
     exposure = replace(exposure, **{name: np.array(values, float) for name, values in columns.items()})
     return ModeEvidence(
