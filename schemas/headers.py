@@ -38,6 +38,10 @@ HEADER_NAMES = {
         "Date Inspected, Action Date, Date Done, Completion Date, "
         "日期, 飞行日期, 航班日期, 发生日期, 发现日期, 故障日期, 报告日期, 检查日期, 完成日期"
     ),
+    "reported": _names(
+        "Reported On, Reported Date, Received, Received On, Received Date, Date Received, Report Received, "
+        "Submitted, Submitted On, Submitted Date, Date Submitted, Submission Date, 收到日期, 提交日期, 上报日期"
+    ),
     "month": _names("Period, Reporting Month, Reporting Period, Year Month, Month Year, 月份, 年月, 月"),
     "year": _names("年份, 年"),
     "flight": _names("Flight No, Flt, Flt No, Flight ID, Leg, Leg No, 航班, 航班号"),
@@ -136,6 +140,9 @@ def folded(name: str) -> str:
 COLUMN_BY_HEADER = {
     folded(name): column for column, names in HEADER_NAMES.items() for name in (column, *names)
 }
+
+# A report's date where it has no other, and otherwise the day of its arrival.
+REPORT_DATES = frozenset(map(folded, _names("Report Date, Date Reported, 报告日期")))
 
 # Names that mean something else beside certain other columns.
 VAGUE_HEADERS = frozenset(map(folded, _names("Aircraft, A/C, 飞机, Type, 型号, S/N, Serial No, 序列号")))

@@ -136,6 +136,7 @@ DEFECTS = Kind(
             "hazard_level": _column("level", Check.in_range(1, 5, error="is not a level from 1 to 5")),
             **_amounts(*TOTALS),
             "withdrawn": _column("flag"),
+            "reported": _day(),
             "model": _column("id"),
             "serial": _column("id"),
             "operator": _column("name"),

@@ -47,7 +47,8 @@ CREATE VIEW defects AS SELECT
     serial, -- The serial number as the report gives it.
     operator, -- The operator as the report gives it.
     attributes::JSON AS attributes,
-    load_id
+    load_id,
+    reported -- When the report arrived. NULL where that is not known.
 FROM store.defects AS record LEFT JOIN store.unit_names AS known USING (unit_key)
 WHERE is_current;
 

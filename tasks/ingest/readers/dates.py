@@ -127,6 +127,10 @@ def _shows(text: str) -> tuple[str, ...]:
     return (*readings, *short_year)
 
 
+def needs_an_order(text: str) -> bool:
+    return "either" in _shows(text)
+
+
 def _shows_as_cell(text: str) -> tuple[str, ...]:
     if not (parts := re.match(r"\d{4}-(\d\d)-(\d\d)", text)) or parts[1] == parts[2]:
         return ()

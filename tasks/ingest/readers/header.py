@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from schemas.errors import InputError, Place, nearest
-from schemas.headers import COLUMN_BY_HEADER, HEADER_HINTS, HEADER_NAMES, folded
+from schemas.headers import COLUMN_BY_HEADER, HEADER_HINTS, HEADER_NAMES, REPORT_DATES, folded
 from schemas.records import CLOCKS, DEFECTS, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
 from tasks.ingest.readers.dates import is_date
 from tasks.ingest.readers.kinds import (
@@ -39,6 +39,8 @@ class Layout:
     attributes: dict[str, int] = field(default_factory=dict)
     is_by_month: bool = False
     warnings: list[str] = field(default_factory=list)
+    reported: list[int] = field(default_factory=list)
+    """The attributes that may say when a report arrived."""
 
     def title(self, column: str) -> str:
         """A column as the user's header has it."""
@@ -127,7 +129,11 @@ class Headers:
         # An engineer may add columns of ours to an export, to grade or withdraw its reports.
         for column, places in self._candidates(header).items():
             is_ours = folded(header.cells[places[0]]) in self.overrides or column in ("mode", *OF_A_DEFECT)
-            if is_ours and column in source.kind.columns and places[0] not in positions.values():
+            if (
+                is_ours
+                and column in set(source.kind.columns) - {"reported"}
+                and places[0] not in positions.values()
+            ):
                 positions.setdefault(column, places[0])
         return Layout(source.kind, header, positions, source, attributes=_attributes(header, positions))
 
@@ -138,6 +144,7 @@ class Headers:
         if is_by_month:
             found["date"] = found.pop("month")
         kind = kind_of(found, header, place)
+        reported = self._set_aside_reported(found, header) if kind is DEFECTS else []
         if kind is DEFECTS:
             drop_what_may_be_the_parts(found, header, self.overrides)
         warnings = totals_of_an_event(found, header, place) if kind in (DEFECTS, INSPECTIONS) else []
@@ -151,15 +158,30 @@ class Headers:
         positions = {column: places[0] for column, places in found.items() if column in wanted}
         chosen = {column for column, at in positions.items() if folded(header.cells[at]) in self.overrides}
         attributes = _attributes(header, positions)
-        layout = Layout(kind, header, positions, None, chosen, attributes, is_by_month, warnings)
+        layout = Layout(kind, header, positions, None, chosen, attributes, is_by_month, warnings, reported)
         layout.warnings += (
             self._near_misses(layout, place) + _unused(layout, found, place) + _dated_columns(layout, place)
         )
         return layout
 
+    def _set_aside_reported(self, found: dict[str, list[int]], header: Row) -> list[int]:
+        names = [folded(cell) for cell in header.cells]
+        found.pop("reported", None)
+        if dates := [at for at in found["date"] if names[at] not in REPORT_DATES - self.overrides.keys()]:
+            found["date"] = dates
+        if chosen := [at for at, name in enumerate(names) if self.overrides.get(name) == "reported"]:
+            return chosen
+        return [
+            at
+            for at, name in enumerate(names)
+            if (name in REPORT_DATES or self.columns.get(name) == "reported")
+            and name not in self.overrides
+            and at not in found["date"]
+        ]
+
     def _near_misses(self, layout: Layout, place: Place) -> list[str]:
         """A column taken for a mere attribute can lower a risk, so say when one resembles a missing column."""
-        missing = [column for column in layout.kind.columns if column not in layout.positions]
+        missing = [column for column in layout.kind.columns if column not in (*layout.positions, "reported")]
         spellings = {name: column for name, column in COLUMN_BY_HEADER.items() if column in missing}
         warnings = []
         for position in layout.attributes.values():

@@ -130,6 +130,7 @@ class _Staging:
             fingerprints = Fingerprints(layout.kind, self.file.scratch_file())
             conventions = self._stage_blocks(reader, screen, fingerprints)
             if conventions in (None, reader.conventions):
+                reader.reported.forgive_columns_without_dates(screen.tally)
                 return _StagedSheet(sheet.place, sheet.part, layout, screen.tally, fingerprints)
             self.connection.execute(
                 f"DELETE FROM staged_{layout.kind.name} WHERE sheet = ?", [len(self.sheets)]
@@ -148,9 +149,13 @@ class _Staging:
             nonlocal conventions
             columns, no_records = reader.columns(block)
             reader.survey(columns, block.lines)
+            reader.reported.survey(block)
             conventions = conventions or reader.conventions
             parsed = reader.read(columns, conventions)
             accepted, problems = screen.sort(block, columns, parsed, no_records)
+            if "reported" in reader.forms:
+                order = conventions.reported_order
+                parsed["reported"] = reader.reported.read(block, parsed, order, accepted, screen.tally)
             fingerprints.add(columns, parsed, block.lines, accepted)
             rows = pa.table({"line": block.lines} | {name: column.values for name, column in parsed.items()})
             if (attributes := reader.attributes(block, columns)) is not None:

@@ -20,6 +20,7 @@ _INFER_ORIGINALS = """
 _WITHDRAW_ORIGINALS = """
     UPDATE staged_defects AS report
     SET withdrawn = true, submitted = greatest(report.submitted, link.submitted),
+        reported = greatest(report.submitted, link.submitted)::DATE,
         attributes = json_merge_patch(coalesce(attributes, '{}'), json_object('superseded_by', superseded_by))
     FROM (
         SELECT supersedes, arg_max(report_id, (submitted, report_id)) AS superseded_by, max(submitted) AS submitted

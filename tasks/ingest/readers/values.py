@@ -18,6 +18,7 @@ from tasks.ingest.readers.dates import DateOrder, Day, month_end, parse_day, par
 from tasks.ingest.readers.header import Layout
 from tasks.ingest.readers.numbers import NumberColumn, check_marks, decimal_marks
 from tasks.ingest.readers.public import Columns
+from tasks.ingest.readers.reported import ReportedDates
 from tasks.ingest.readers.sheet import Block, Cells, Sheet
 from tasks.ingest.readers.words import Parsed, parse_distinct
 
@@ -28,6 +29,7 @@ _NEVER = 9999
 class Conventions(NamedTuple):
     date_order: str | None
     decimal_marks: dict[str, str | None]
+    reported_order: str | None
 
 
 class ValueReader:
@@ -37,6 +39,7 @@ class ValueReader:
         self.sheet, self.layout, self.settings = sheet, layout, settings
         self.forms = layout.kind.forms
         self.dates = DateOrder(layout.source.date_order if layout.source else settings.date_order)
+        self.reported = ReportedDates(layout)
         self.numbers = {
             clock: NumberColumn(clock, hours="hours" in clock, counts="cycles" in clock) for clock in CLOCKS
         }
@@ -60,7 +63,7 @@ class ValueReader:
     @property
     def conventions(self) -> Conventions:
         marks = decimal_marks(list(self.numbers.values()), self.settings.decimal_mark, self.sheet.separator)
-        return Conventions(self.dates.order, marks)
+        return Conventions(self.dates.order, marks, self.reported.own_order.order or self.dates.order)
 
     def check_conventions(self) -> list[str]:
         """Once every block is surveyed: refuses a sheet still in doubt, and gives warnings."""
