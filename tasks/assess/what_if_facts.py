@@ -20,8 +20,14 @@ _STEPS_PER_UNIT_WANTED = 10
 
 
 def next_to_fail(units: UnitsAtRisk, fit: ModeFit, count: int) -> NDArray[np.intp]:
-    """Distinct units, spread over the fleet in proportion to their hazard. The first is the median one."""
+    """Distinct units in service, spread over the fleet in proportion to their hazard. The first is the median one.
+
+    There are fewer than `count` if the rest are still to be delivered.
+    """
     by_age = np.argsort(units.part_age, kind="stable")
+    by_age = by_age[~np.broadcast_to(units.is_to_come, len(by_age))[by_age]]
+    if not len(by_age):
+        return by_age
     hazard = fit.of_units(units.covariates).hazard_between(units.part_age, units.part_age + FIRST_FLIGHT)
     shares = np.cumsum(hazard[by_age])
     points = (0.5 + _GOLDEN_STEP * np.arange(_STEPS_PER_UNIT_WANTED * count)) % 1
@@ -45,11 +51,15 @@ def with_findings(
 
 
 def after_flying(facts: CaseFacts, days: int, retire_at: float | None) -> CaseFacts:
-    """Each unit flies on at its rate until it reaches `retire_at`. One already past it flies on."""
+    """Each unit flies on at its rate until it reaches `retire_at`. One already past it flies on.
+
+    A unit that is still to be delivered flies from its day.
+    """
     units = facts.units
     age, retired = units.age, units.retired
     left = np.where(age < (retire_at or 0), (retire_at or 0) - age, np.inf)
-    flown = np.where(retired, 0, np.minimum(units.per_month * days / DAYS_PER_MONTH, left))
+    days_flying = np.fmin(days, day_number(facts.as_of) + days - units.in_service).clip(0)
+    flown = np.where(retired, 0, np.minimum(units.per_month * days_flying / DAYS_PER_MONTH, left))
     later = replace(
         units, age=age + flown, recorded_age=units.recorded_age + flown, retired=retired | (flown >= left)
     )

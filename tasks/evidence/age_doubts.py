@@ -78,13 +78,6 @@ READING_SET_ASIDE = caveat_kind(
     meaning="A total that contradicts a unit's other records is not believed.",
     sentence="readings of {clock} set aside: {subjects}. See the view readings_set_aside.",
 )
-FLYING_BEFORE_SERVICE = caveat_kind(
-    "flying_before_service",
-    may_understate=True,
-    meaning="A unit has flown, but is left out since its in_service is after the as-of date.",
-    sentence="not in service by the as-of date, but with {clock} on record: {subjects}. "
-    "The risk leaves them out: check in_service.",
-)
 FLYING_AFTER_RETIREMENT = caveat_kind(
     "flying_after_retirement",
     may_understate=True,
@@ -142,7 +135,6 @@ def about_service_dates(fleet: Fleet, records: Records, units: Integers, per_day
     clock, ages = fleet.clock, records.ages.clocks[fleet.clock]
     age, recorded_on = ages.on(units, records.today)
     days_in_service = recorded_on - records.units.in_service[units]
-    undelivered = np.setdiff1d(np.flatnonzero(records.unit_columns.matching(fleet.where)), units)
 
     last_day = np.fmin(records.units.retired[units], records.today).astype(np.int64)
     last_age, last_recorded_on = ages.on(units, last_day)
@@ -151,7 +143,6 @@ def about_service_dates(fleet: Fleet, records: Records, units: Integers, per_day
     final_age = np.fmin(ages.next_from(units, last_day + 1)[0], at_most)
     most_since_delivery = MOST_IN_A_DAY[clock] * (np.maximum(days_in_service, 0) + _FIRST_RETURN_DAYS)
     found = {
-        FLYING_BEFORE_SERVICE: undelivered[ages.on(undelivered, records.today)[0] > MOST_IN_A_DAY[clock]],
         FLYING_AFTER_RETIREMENT: units[age > final_age + 1],
         AGE_IMPOSSIBLE: units[age > most_since_delivery],
         AGE_ZERO: units[(age == 0) & (days_in_service > _LONGEST_UNUSED_DAYS)],

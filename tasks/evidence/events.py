@@ -12,7 +12,7 @@ from tasks.ages.unit_days import day_number, unit_day
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.matching import matching_reports, require_columns
 from tasks.evidence.records import Records
-from tasks.evidence.tables import Events
+from tasks.evidence.tables import FAILURES, Events
 from warehouse.arrays import Integers
 from warehouse.evidence import Reports
 
@@ -139,7 +139,7 @@ def _ages_at(
     projected = np.where(
         np.isnan(near), ages_today - per_day * (records.today - day), near + per_day * (day - near_day)
     )
-    is_failure = np.isin(events.kind, ("report", "found"))
+    is_failure = np.isin(events.kind, FAILURES)
     is_known = (on_record > 0) | (on_record == 0) & ~is_failure
     age = np.where(np.isnan(total), np.where(is_known, on_record, np.maximum(projected, 0)), total)
     follows_gap = ages.filled.on(unit, day)[0] - on_record > per_day * _STALE_DAYS
@@ -155,8 +155,9 @@ def _ages_at(
 def _about_dates(events: Events, unit: Integers, fleet: Fleet, records: Records) -> list[Caveat]:
     in_service, retired = records.units.in_service[unit], records.units.retired[unit]
     is_report, day = events.kind == "report", events.day
+    is_early = (day < in_service) & (in_service <= records.today)
     opening = day_number(fleet.records_from) if fleet.records_from else -np.inf
     return [
-        *REPORT_OUTSIDE_SERVICE.about(events.report_id[is_report & ((day < in_service) | (day > retired))]),
+        *REPORT_OUTSIDE_SERVICE.about(events.report_id[is_report & (is_early | (day > retired))]),
         *REPORT_BEFORE_RECORDS.about(events.report_id[is_report & (day < opening)]),
     ]

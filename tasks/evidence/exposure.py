@@ -19,6 +19,7 @@ def life_table(
     covariates: Floats,
     growth: Growth | None,
     overhaul_every: float | None,
+    units: int,
 ) -> Exposure:
     """`spells` has the fields of `Spell` as columns; `observed_from` is infinite for a unit with no age."""
     if overhaul_every:
@@ -39,7 +40,7 @@ def life_table(
         entry=np.minimum(entry, lower)[keep],
         last_clear=np.where(is_interval, np.maximum(last_clear, np.minimum(entry, lower)), np.nan)[keep],
         covariates=covariates[unit[keep]],
-        units=len(observed_from),
+        units=units,
     )
 
 

@@ -12,13 +12,13 @@ from schemas.case import Case, Fleet, Usage
 from schemas.errors import InputError, nearest
 from tasks.ages.unit_days import day_number
 from tasks.caveats import Caveat
-from tasks.evidence import age_doubts, doubts
+from tasks.evidence import age_doubts, deliveries, doubts
 from tasks.evidence.background import Background
 from tasks.evidence.events import events_of
 from tasks.evidence.records import Records
 from tasks.evidence.tables import Events, Units
 from tasks.evidence.usage import or_median, usage_of
-from warehouse.arrays import Integers
+from warehouse.arrays import Integers, Mask
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,13 @@ class CaseFacts:
         return bool((self.events.kind == "clear").any())
 
     @property
+    def is_to_come(self) -> Mask:
+        """True for each unit that is still to be delivered."""
+        return self.units.in_service > day_number(self.as_of)
+
+    @property
     def flying_unit_ids(self) -> list[str]:
-        return list(self.units.unit_id[~self.units.retired].tolist())
+        return list(self.units.unit_id[~self.units.retired & ~self.is_to_come].tolist())
 
     @property
     def report_ids(self) -> list[str]:
@@ -71,13 +76,27 @@ def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None
     table = replace(table, covariates=covariates)
     per_day = table.per_month / DAYS_PER_MONTH
     events, event_caveats = events_of(case_id, case, fleet, records, units, table.age, per_day)
+    table, early = deliveries.once_failed(table, events, records.today)
     quarantined = doubts.about_quarantine(case_id, case, fleet, records, units)
-    return CaseFacts(records.as_of, table, events, (*event_caveats, *quarantined, *fleet_caveats))
+    return CaseFacts(records.as_of, table, events, (*event_caveats, *early, *quarantined, *fleet_caveats))
 
 
 def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers, Units, list[Caveat]]:
     """The units' numbers, their table, and what to distrust in them."""
     units = _fleet_units(fleet, records)
+    is_to_come, early = deliveries.still_to_come(fleet, records, units)
+    if is_to_come.all():
+        raise InputError.at_key(
+            "fleet.where", f"no matching unit was in service by {records.as_of}. Assess a later date."
+        )
+    flying, caveats = _in_service(fleet, usage, records, units[~is_to_come])
+    table = deliveries.with_deliveries(flying, units, is_to_come, records)
+    for values in table.columns().values():
+        values.flags.writeable = False
+    return units, table, [*early, *caveats]
+
+
+def _in_service(fleet: Fleet, usage: Usage, records: Records, units: Integers) -> tuple[Units, list[Caveat]]:
     ages = records.ages.clocks[fleet.clock]
     retired_on = records.units.retired[units]
     last_day = np.fmin(retired_on, records.today).astype(np.int64)
@@ -103,14 +122,12 @@ def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers
         hours_per_cycle=hours_per_cycle,
         in_service=records.units.in_service[units],
     )
-    for values in table.columns().values():
-        values.flags.writeable = False
     caveats = [
         *doubts.about_fleet(fleet, records, units),
         *age_doubts.about_ages(fleet, records, units, table.retired, bool(np.isnan(per_month).any())),
         *age_doubts.about_service_dates(fleet, records, units, per_day),
     ]
-    return units, table, caveats
+    return table, caveats
 
 
 def _fleet_units(fleet: Fleet, records: Records) -> Integers:
@@ -129,12 +146,7 @@ def _fleet_units(fleet: Fleet, records: Records) -> Integers:
             f"no unit matches. On file, {name} has such values as {nearest(patterns[0], on_file)}. "
             "Correct where, or load the units.",
         )
-    is_later = np.fmax(records.units.in_service, records.units.first_reported) > records.today
-    if not (matching & ~is_later).any():
-        raise InputError.at_key(
-            "fleet.where", f"no matching unit was in service by {records.as_of}. Assess a later date."
-        )
-    return np.flatnonzero(matching & ~is_later)
+    return np.flatnonzero(matching & ~(records.units.first_reported > records.today))
 
 
 def _require_column(records: Records, name: str, key: str) -> None:

@@ -35,14 +35,6 @@ REPORT_ON_FORMER_UNIT = caveat_kind(
     "change.",
     noun="matching report",
 )
-REPORT_ON_UNDELIVERED_UNIT = caveat_kind(
-    "report_on_undelivered_unit",
-    may_understate=True,
-    meaning="A matching report is left out since its unit is not yet in service.",
-    sentence="on a unit that is not yet in service: {subjects}. "
-    "The risk leaves them out: check their dates, and the units' in_service.",
-    noun="matching report",
-)
 REPORT_BLANK_IN_MATCH = caveat_kind(
     "report_blank_in_match",
     may_understate=True,
@@ -88,14 +80,12 @@ def matching_reports(
     agrees_in_part = np.any([columns.matching({name: match[name]}) for name in match], axis=0)
     lacks_a_value = agrees_in_part & columns.matching(match, or_blank=True) & ~matching
     starts_alike = columns.matching({name: [f"{pattern}*" for pattern in match[name]] for name in match})
-    is_undelivered = (unit >= 0) & records.unit_columns.matching(fleet.where)[unit] & ~in_fleet
-    is_outside = matching & (unit >= 0) & ~in_fleet & ~is_undelivered
+    is_outside = matching & (unit >= 0) & ~in_fleet
     was_ours = np.isin(unit, records.formerly_matching(fleet.where)) if is_outside.any() else is_outside
     left_out = {
         REPORT_ON_UNKNOWN_UNIT: matching & could_be_ours,
         REPORT_OUTSIDE_FLEET: is_outside & names_our_model & ~was_ours,
         REPORT_ON_FORMER_UNIT: is_outside & was_ours,
-        REPORT_ON_UNDELIVERED_UNIT: matching & is_undelivered,
         REPORT_BLANK_IN_MATCH: lacks_a_value & in_fleet,
         REPORT_NEARLY_MATCHING: starts_alike & in_fleet & ~matching,
     }

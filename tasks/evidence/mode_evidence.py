@@ -9,7 +9,7 @@ from schemas.case import Case, Fleet
 from schemas.errors import InputError
 from schemas.mode import Mode
 from tasks.caveats import Caveat, caveat_kind
-from tasks.evidence.covariates import covariate_columns
+from tasks.evidence.covariates import DELIVERY_COVARIATE_GUESSED, covariate_columns, with_usual_covariates
 from tasks.evidence.earlier_service import EarlierService
 from tasks.evidence.exposure import life_table
 from tasks.evidence.facts import CaseFacts
@@ -17,6 +17,7 @@ from tasks.evidence.histories import histories_of, spells_of
 from tasks.evidence.model import ModeEvidence, UnitsAtRisk
 from tasks.evidence.spells import History
 from tasks.evidence.tables import Units
+from warehouse.arrays import Mask
 
 _MONTHS_PAST_RETIREMENT = 12
 _FAR_PAST_RETIREMENT = 1.25
@@ -71,16 +72,19 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
     events = facts.events[facts.events.mode == mode.name]
     has_age, recorded_age = ~np.isnan(units.recorded_age), np.nan_to_num(units.recorded_age)
     histories = histories_of(mode, facts, recorded_age)
+    is_to_come = facts.is_to_come
+    units, guessed = with_usual_covariates(units, mode.life.covariates, is_to_come)
     names, covariates = covariate_columns(units, mode.life.covariates)
-    observed_from = np.where(has_age, units.entry, np.inf)
+    observed_from = np.where(has_age & ~is_to_come, units.entry, np.inf)
     exposure = life_table(
         *spells_of(histories, recorded_age, units.retired),
         observed_from,
         covariates,
         mode.growth,
         fleet.overhaul_every,
+        int((~is_to_come).sum()),
     )
-    at_risk = _at_risk(fleet, units, histories, covariates)
+    at_risk = _at_risk(fleet, units, histories, covariates, is_to_come)
     is_report = events.kind == "report"
     terminated_on = [
         history.terminated_on for history in histories.values() if not isnan(history.terminated_on)
@@ -94,11 +98,16 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
         report_ids=tuple(events.report_id[is_report]),
         terminated_on=_dates(np.array(terminated_on, float)),
         earlier=EarlierService(mode, fleet, facts),
-        caveats=tuple(_caveats(mode.name, fleet, units, histories, at_risk)),
+        caveats=(
+            *_caveats(mode.name, fleet, units, histories, at_risk),
+            *DELIVERY_COVARIATE_GUESSED.about(guessed, mode.name),
+        ),
     )
 
 
-def _at_risk(fleet: Fleet, units: Units, histories: dict[int, History], covariates: Floats) -> UnitsAtRisk:
+def _at_risk(
+    fleet: Fleet, units: Units, histories: dict[int, History], covariates: Floats, is_to_come: Mask
+) -> UnitsAtRisk:
     def of_each(name: str) -> np.ndarray:
         values = np.full(len(units.age), getattr(History(), name))
         values[list(histories)] = [getattr(history, name) for history in histories.values()]
@@ -126,6 +135,7 @@ def _at_risk(fleet: Fleet, units: Units, histories: dict[int, History], covariat
         renewed_on=_dates(of_each("renewed_on")[keep]),
         in_service_on=_dates(units.in_service[keep]),
         inspected_on=_dates(of_each("inspected_on")[keep]),
+        is_to_come=is_to_come[keep],
     )
 
 

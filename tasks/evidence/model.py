@@ -53,6 +53,8 @@ class UnitsAtRisk:
     """Date of the last recorded inspection, or NaT."""
     in_service_on: NDArray[np.datetime64]
     """NaT if it always was. After the as-of date for a unit that is still to be delivered, whose ages are zero."""
+    is_to_come: NDArray[np.bool_] | bool = False
+    """True for such a unit."""
 
 
 @dataclass(frozen=True)

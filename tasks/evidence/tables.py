@@ -15,6 +15,9 @@ from warehouse.arrays import ArrayTable, Floats, Integers, Mask, Texts
 
 _COVARIATE = "covariate:"
 
+FAILURES = ("report", "found")
+"""The kinds of event that are failures."""
+
 
 @dataclass(frozen=True)
 class Units(ArrayTable):

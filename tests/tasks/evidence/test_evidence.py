@@ -118,7 +118,7 @@ def test_only_records_up_to_the_as_of_date_count(fleet):
     fleet.load(REPORTS, crack("R1", "D", "2025-01-31")).load("unit_id,model,in_service", "E,T-1,2025-01-01")
     evidence = fleet.evidence(CASE, "2024-06-30")
     assert table(evidence) == [(0, 2600, False)]
-    assert "E" not in at_risk(evidence)
+    assert at_risk(evidence)["E"] == 0 and at_risk(evidence, "is_to_come")["E"]
 
 
 def test_the_fit_takes_recorded_flying_and_the_forecast_projects_it(fleet):
