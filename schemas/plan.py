@@ -18,6 +18,7 @@ class Plan(Table):
     cost: NonNegative | None = None
     adopted: StrictBool = False
     start: Day | None = None
+    production_fix: Day | None = None
     within_months: Annotated[NonNegative, Field(le=MAX_DEADLINE_MONTHS)] | None = None
     units_per_month: Positive | None = None
     timing: Annotated[Literal["start", "even", "end"], ANY_CASE] = "even"

@@ -34,7 +34,7 @@ def case_statuses(connection: DuckDBPyConnection) -> list[Row]:
                 {'metric': metric, 'mode': mode, 'plan': plan, 'value': value, 'guideline': guideline,
                     'lower': lower, 'upper': upper, 'p_exceeds': p_exceeds, 'worse': worse, 'bounds': bounds},
                 CASE
-                    WHEN worse IS DISTINCT FROM 'lower' THEN value / guideline
+                    WHEN worse IS DISTINCT FROM 'lower' THEN if(value = 0, 0, value / guideline)
                     WHEN unit = 'probability' THEN (1 - value) / (1 - guideline)
                     ELSE guideline / value
                 END

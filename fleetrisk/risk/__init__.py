@@ -13,13 +13,15 @@ from fleetrisk.risk.ac39_8 import (
     risk_factor,
     risk_per_flight,
     risk_per_flight_60d,
+    worst_flight,
 )
 from fleetrisk.risk.fleet import DAYS_PER_MONTH, Fleet, Programme
 from fleetrisk.risk.guidelines import Guidelines
 from fleetrisk.risk.hazard_coefficient import HazardCoefficient
+from fleetrisk.risk.inspections import Inspections, missed_share
 from fleetrisk.risk.metric import LEVELS, METRICS, worst
 from fleetrisk.risk.outlook import Outlook
-from fleetrisk.risk.plans import missed_share, months_until_turn
+from fleetrisk.risk.plans import months_until_turn
 from fleetrisk.risk.renewal import renewals
 from fleetrisk.risk.simulation import simulate_failures
 from fleetrisk.risk.systems import system_risk
@@ -43,6 +45,7 @@ __all__ = [
     "Fleet",
     "Guidelines",
     "HazardCoefficient",
+    "Inspections",
     "Outlook",
     "Programme",
     "aircraft_flights",
@@ -64,4 +67,5 @@ __all__ = [
     "simulate_failures",
     "system_risk",
     "worst",
+    "worst_flight",
 ]

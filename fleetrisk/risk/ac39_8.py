@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from fleetrisk.life.weibull import Floats
 from fleetrisk.risk.fleet import DAYS_PER_MONTH
 from fleetrisk.risk.metric import Guideline, Metric, define
@@ -9,6 +11,8 @@ from fleetrisk.risk.outlook import Counting, Outlook
 from fleetrisk.risk.simulation import simulate_failures
 
 SIXTY_DAYS = 60 / DAYS_PER_MONTH
+LONGEST_HORIZON_MONTHS = 240
+"""Twenty years, where a case gives no horizon. Not checked against the circular."""
 
 COUNTING: dict[str, Counting] = {"leaves": "first", "stays": "every", "renewed": "renewed"}
 """By what becomes of a unit after a failure."""
@@ -41,6 +45,20 @@ def risk_per_flight_60d(outlook: Outlook, hazard_coefficient: float, units_per_a
     return risk_per_flight(outlook, hazard_coefficient, SIXTY_DAYS, units_per_aircraft)
 
 
+def worst_flight(
+    outlook: Outlook, hazard_coefficient: float, months: float = SIXTY_DAYS, units_per_aircraft: int = 1
+) -> Floats:
+    """The highest risk of one aircraft's flight within `months`: Σ h per flight over its units × the coefficient.
+
+    Nothing says which units share an aircraft, so the worst are taken together.
+    """
+    copies = np.clip(np.rint(outlook.fleet.count), 1, units_per_aircraft).astype(int)
+    hazards = np.repeat(outlook.peak_hazards_per_flight(months), copies, axis=-1)
+    if hazards.shape[-1] > units_per_aircraft:
+        hazards = np.partition(hazards, -units_per_aircraft, axis=-1)[..., -units_per_aircraft:]
+    return hazards.sum(axis=-1) * hazard_coefficient
+
+
 def _define_level(level: int, most_events: float, long_term: float, short_term: float) -> None:
     """The metrics of one hazard level, with its guidelines."""
     metric = partial(Metric, method="ac39_8", hazard_level=level)
@@ -52,6 +70,8 @@ def _define_level(level: int, most_events: float, long_term: float, short_term: 
             "events in the horizon",
             risk_factor,
             (Guideline(name, most_events, "urgent"),),
+            accrues=True,
+            limits_time=name,
             role="criterion",
         )
     )
@@ -77,6 +97,19 @@ def _define_level(level: int, most_events: float, long_term: float, short_term: 
             needs=("flight length",),
             role="criterion",
             days_ahead=60,
+        )
+    )
+    define(
+        metric(
+            f"worst_flight_l{level}",
+            f"Level {level} risk of the worst flight",
+            "events per flight",
+            worst_flight,
+            (Guideline(name, short_term, "urgent"),),
+            needs=("flight length",),
+            role="criterion",
+            days_ahead=60,
+            limits_time=name,
         )
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetrisk.life.weibull import Floats
+from fleetrisk.risk.inspections import Inspections
 
 DAYS_PER_MONTH = 30.4375
 
@@ -20,12 +21,14 @@ class Fleet:
     part_age: Floats
     retirement_age: Floats
     per_month: Floats
-    """Zero for a future delivery, which has no date: it counts over a whole life and in no shorter time."""
+    """Zero for a future delivery that has no date: it counts over a whole life and in no shorter time."""
     age_per_hour: Floats
     age_per_flight: Floats
     count: Floats
     """How many units the entry stands for."""
     overhaul_every: float = np.inf
+    delivered_in: Any = 0.0
+    """Months until each unit begins to fly."""
 
     @classmethod
     def of(
@@ -39,6 +42,7 @@ class Fleet:
         overhaul_every: float = np.inf,
         part_ages: ArrayLike | None = None,
         count: ArrayLike = 1.0,
+        delivered_in: ArrayLike = 0.0,
     ) -> Self:
         """A fleet from its ages; every other value is one for all units, or one for each."""
         age = np.atleast_1d(np.asarray(ages, dtype=float))
@@ -54,7 +58,15 @@ class Fleet:
         flight = each(hours_per_cycle)
         per_hour, per_flight = (1 / flight, each(1)) if clock == "cycles" else (each(1), flight)
         return cls(
-            age, part_age, each(retire_at), each(per_month), per_hour, per_flight, each(count), overhaul_every
+            age,
+            part_age,
+            each(retire_at),
+            each(per_month),
+            per_hour,
+            per_flight,
+            each(count),
+            overhaul_every,
+            each(delivered_in) if np.any(delivered_in) else 0.0,
         )
 
     def __len__(self) -> int:
@@ -66,14 +78,14 @@ class Fleet:
 
     def flown(self, months: ArrayLike) -> Floats:
         """What each unit flies in this time. No time and all time need no rate."""
-        months = np.asarray(months, dtype=float)
+        months = np.maximum(np.asarray(months, dtype=float) - self.delivered_in, 0)
         with np.errstate(invalid="ignore"):
             flown = months * self.per_month
         ends = (months == 0) | np.isinf(months)
         return np.where(ends, months, flown) if ends.any() else flown
 
     def take(self, units: Any) -> Self:
-        arrays = [each.name for each in fields(self) if each.name != "overhaul_every"]
+        arrays = [each.name for each in fields(self) if np.ndim(getattr(self, each.name))]
         return replace(self, **{name: getattr(self, name)[units] for name in arrays})
 
 
@@ -84,20 +96,22 @@ class Programme:
     reached: Any = 0.0
     """Months from today until it reaches each unit; infinite if it never does."""
     missed: float | None = None
-    """The share of cracks that its repeated inspections miss."""
+    """The share of cracks that its inspections miss, if they have run for long. Else give `inspections`."""
     overhaul_every: float | None = None
     retire_at: Any = None
     """One age, or one for each unit."""
     life_factor: float | None = None
+    inspections: Inspections | None = None
 
     @property
     def lasting(self) -> bool:
-        measures = (self.missed, self.overhaul_every, self.retire_at, self.life_factor)
+        measures = (self.missed, self.overhaul_every, self.retire_at, self.life_factor, self.inspections)
         return any(measure is not None for measure in measures)
 
     def take(self, units: Any) -> Self:
         by_unit = {"reached": self.reached, "retire_at": self.retire_at}
-        return replace(self, **{name: values[units] for name, values in by_unit.items() if np.ndim(values)})
+        taken = {name: values[units] for name, values in by_unit.items() if np.ndim(values)}
+        return replace(self, **taken, inspections=self.inspections and self.inspections.take(units))
 
 
 UNCORRECTED = Programme(reached=np.inf)

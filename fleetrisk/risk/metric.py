@@ -54,6 +54,10 @@ class Metric:
     hazard_level: int | None = None
     days_ahead: int | None = None
     """For a risk of the next days alone, which no plan could wait out."""
+    accrues: bool = False
+    """Whether it adds up over time, so that the past counts too. If not, its highest value is what counts."""
+    limits_time: str | None = None
+    """The key of the guideline that it must hold until every unit is corrected. Its formula takes `months`."""
     bounds: str = "90% interval"
     """What its `lower` and `upper` are."""
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from fleetrisk.life.weibull import Floats, Weibull
 from fleetrisk.risk.fleet import UNCORRECTED, Fleet, Programme
 from fleetrisk.risk.renewal import renewal_function, renewals
+from fleetrisk.risk.service import Service
 
 Counting = Literal["first", "every", "renewed"]
 """A unit's first failure, P(a, b); every failure as it ages on, H(b) − H(a); or the renewal equation."""
@@ -18,56 +19,6 @@ Counting = Literal["first", "every", "renewed"]
 _MAX_CARRY_OVER_STEPS = 24
 _UNITS_AT_A_TIME = 256
 _MOST_REMEMBERED = 8
-
-
-@dataclass(frozen=True)
-class Service:
-    """A part's service under one life and one overhaul interval."""
-
-    life: Weibull
-    part_age: Floats
-    to_overhaul: Floats
-    overhaul_every: float
-
-    def split(self, flown: Floats) -> tuple[Floats, Any, Any]:
-        """The flying before the first overhaul, the whole intervals after it, and what is left."""
-        if np.isinf(self.overhaul_every):
-            return flown, 0.0, 0.0
-        after = np.maximum(flown - self.to_overhaul, 0)
-        intervals = np.floor(after / self.overhaul_every)
-        left = np.maximum(after - intervals * self.overhaul_every, 0)
-        return np.minimum(flown, self.to_overhaul), intervals, left
-
-    def hazard(self, flown: Floats) -> Floats:
-        """The hazard gathered over this flying."""
-        first = self.life.hazard_between(self.part_age, self.part_age + np.minimum(flown, self.to_overhaul))
-        return first + self.after_overhauls(flown, Weibull.cumulative_hazard)
-
-    def renewals(self, flown: Floats) -> Floats:
-        first = renewals(self.life, self.part_age, np.minimum(flown, self.to_overhaul))
-        return first + self.after_overhauls(flown, renewal_function)
-
-    def after_overhauls(self, flown: Floats, when_new: Callable[[Weibull, Any], Floats]) -> Any:
-        if np.isinf(self.overhaul_every):
-            return 0.0
-        _, intervals, left = self.split(flown)
-        whole = when_new(self.life, self.overhaul_every * intervals.any())
-        return intervals * np.minimum(whole, 1e300) + when_new(self.life, left)
-
-    def last_stretch(self, flown: Floats) -> tuple[Floats, Floats]:
-        """After this flying: the part's age today or at its last overhaul, and the flying since."""
-        overhauled = flown >= self.to_overhaul
-        return np.where(overhauled, 0.0, self.part_age), np.where(overhauled, self.split(flown)[2], flown)
-
-    def peak_hazard(self, flown: Floats, first_flight: Floats, renewed: bool) -> Floats:
-        """The hazard only rises or only falls with age, so its peak is at the oldest or the youngest age."""
-        first, _, _ = self.split(flown)
-        after = np.clip(flown - self.to_overhaul, 0, self.overhaul_every)
-        oldest = np.maximum(self.part_age + first, after)
-        if np.all(self.life.shape >= 1):
-            return self.life.hazard(oldest)
-        youngest = np.where((after > 0) | (renewed & (flown > 0)), 0, self.part_age)
-        return self.life.hazard(np.where(self.life.shape < 1, np.maximum(youngest, first_flight), oldest))
 
 
 @dataclass(frozen=True)
@@ -98,6 +49,10 @@ class Outlook:
         return self._once("failures", months, lambda: self._count(self._exposure(months)))
 
     def unit_missed_failures(self, months: ArrayLike = np.inf) -> Floats:
+        if self.programme.inspections:
+            return self._once(
+                "missed", months, lambda: self._in_batches(Outlook._missed_by_inspections, months)
+            )
         if (missed := self.programme.missed) is None:
             return self.unit_failures(months)
         unreached = self._once(
@@ -107,9 +62,18 @@ class Outlook:
 
     def peak_hazards(self, months: ArrayLike = np.inf) -> Floats:
         """The highest hazard per flight hour that each unit meets, less what inspections catch."""
-        return self._once("peaks", months, lambda: self._peak_hazards(months))
+        return self._peaks(months, self.fleet.age_per_hour)
 
-    def _peak_hazards(self, months: ArrayLike) -> Floats:
+    def peak_hazards_per_flight(self, months: ArrayLike = np.inf) -> Floats:
+        return self._peaks(months, self.fleet.age_per_flight)
+
+    def _peaks(self, months: Any, age_per_unit: Floats) -> Floats:
+        find = Outlook._peaks_between_inspections if self.programme.inspections else Outlook._peaks_of_service
+        peaks = self._once("peaks", months, lambda: self._in_batches(find, months))
+        flies = self.fleet.in_service & (months >= self.fleet.delivered_in)
+        return np.where((flies | np.isinf(months)) & (peaks != 0), peaks * age_per_unit, 0.0)
+
+    def _peaks_of_service(self, months: ArrayLike) -> Floats:
         fleet, flown, renewed = self.fleet, self._exposure(months), self.counting == "renewed"
         before = self.before.peak_hazard(np.minimum(flown, self._reached), fleet.age_per_flight, renewed)
         peak = np.where(self._reached > 0, before, 0.0)
@@ -118,7 +82,53 @@ class Outlook:
             flies_on = (flown >= self._reached) & (self.remaining > self._reached)
             missed = 1.0 if self.programme.missed is None else self.programme.missed
             peak = np.maximum(peak, np.where(flies_on, after * missed, 0.0))
-        return np.where(fleet.in_service | np.isinf(months), peak * fleet.age_per_hour, 0.0)
+        return peak
+
+    def _peaks_between_inspections(self, months: ArrayLike) -> Floats:
+        flown, renewed = self._exposure(months), self.counting == "renewed"
+        starts, ends, _, most_missed = self._stretches(flown)
+        is_flown = ((starts < flown) | (starts == 0)) & (most_missed > 0) & (self.remaining > 0)
+        starts, ends = np.minimum(starts, flown), np.minimum(ends, flown)
+        peaks = self.before.later(starts).peak_hazard(ends - starts, self.fleet.age_per_flight, renewed)
+        if self._changes_service:
+            after = self.after.later(np.maximum(starts - self._switch, 0))
+            peaks = np.where(
+                starts >= self._reached,
+                after.peak_hazard(ends - starts, self.fleet.age_per_flight, renewed),
+                peaks,
+            )
+        with np.errstate(invalid="ignore"):
+            return np.where(is_flown, peaks * most_missed, 0.0).max(axis=0)
+
+    def _missed_by_inspections(self, months: ArrayLike) -> Floats:
+        """Σ over the stretches between inspections and lapses of their failures × the share that is missed."""
+        flown = self._exposure(months)
+        _, ends, missed, _ = self._stretches(flown)
+        ends = np.minimum(ends, np.atleast_2d(flown).max(axis=0))
+        by_the_end = (
+            self._count(ends)
+            if np.ndim(self.life.scale) > 1
+            else self._count(ends.reshape(len(ends), len(self.fleet))).reshape(ends.shape)
+        )
+        if flown.ndim > 1:
+            by_the_end = np.minimum(by_the_end, self._count(flown))
+        return (np.diff(by_the_end, axis=0, prepend=0) * missed).sum(axis=0)
+
+    def _stretches(self, flown: Floats) -> list[Floats]:
+        """Their starts, ends and shares, along a first axis before those of the months or the lives."""
+        assert self.programme.inspections
+        reached = np.broadcast_to(self._reached, len(self.fleet))
+        found = self.programme.inspections.stretches(reached, np.atleast_2d(flown).max(axis=0))
+        is_stacked = flown.ndim > 1 or np.ndim(self.life.scale) > 1
+        return [values[:, None] if is_stacked else values for values in vars(found).values()]
+
+    def _in_batches(self, quantity: Callable[["Outlook", ArrayLike], Floats], months: ArrayLike) -> Floats:
+        """Inspections cut each unit's flying into hundreds of stretches, too many to hold for a whole fleet."""
+        size = 4 * _UNITS_AT_A_TIME
+        if not self.programme.inspections or len(self.fleet) <= size:
+            return quantity(self, months)
+        batches = (self.take(slice(first, first + size)) for first in range(0, len(self.fleet), size))
+        return np.concatenate([quantity(batch, months) for batch in batches], axis=-1)
 
     def flights(self, months: float) -> float:
         """Flown by all units, including those that the plan has put right."""
@@ -144,11 +154,10 @@ class Outlook:
         return total
 
     def months_at_risk(self) -> Floats:
-        """For each unit in service; zero for a future delivery."""
-        fleet = self.fleet
-        return np.divide(
-            self._exposure(np.inf), fleet.per_month, out=np.zeros(len(fleet)), where=fleet.in_service
-        )
+        """Until each unit's risk ends; zero for a future delivery that has no date."""
+        fleet, flown = self.fleet, self._exposure(np.inf)
+        flying = np.divide(flown, fleet.per_month, out=np.zeros(len(fleet)), where=fleet.in_service)
+        return flying + fleet.delivered_in * (flown > 0)
 
     def take(self, units: Any) -> Self:
         scale = self.life.scale
@@ -174,14 +183,11 @@ class Outlook:
     def after(self) -> Service:
         """The service from then on. A part that is past a new interval is overhauled at once."""
         life = Weibull(self.life.shape, self.life.scale * (self.programme.life_factor or 1.0))
-        part_age = np.add(*self.before.last_stretch(self._switch))
-        if (every := self.programme.overhaul_every) is not None:
-            part_age = np.where(part_age >= every, 0.0, part_age)
-            return Service(life, part_age, every - part_age, every)
-        every, first = self.before.overhaul_every, self.before.to_overhaul
-        return Service(
-            life, part_age, np.where(self._switch < first, first - self._switch, every - part_age), every
-        )
+        kept = self.before.later(self._switch)
+        if (every := self.programme.overhaul_every) is None:
+            return replace(kept, life=life)
+        part_age = np.where(kept.part_age >= every, 0.0, kept.part_age)
+        return Service(life, part_age, every - part_age, every)
 
     @cached_property
     def _reached(self) -> Floats:
@@ -214,8 +220,12 @@ class Outlook:
         end = self.remaining if self.programme.lasting else np.minimum(self.remaining, self._reached)
         return np.minimum(self.fleet.flown(months), end)
 
+    @property
+    def _changes_service(self) -> bool:
+        return self.programme.overhaul_every is not None or self.programme.life_factor is not None
+
     def _count(self, flown: Floats) -> Floats:
-        changes = self.programme.overhaul_every is not None or self.programme.life_factor is not None
+        changes = self._changes_service
         if self.counting == "renewed":
             return self._renewals_across_change(flown) if changes else self.before.renewals(flown)
         hazard = self.before.hazard(np.minimum(flown, self._reached) if changes else flown)

@@ -1,4 +1,4 @@
-"""When a corrective plan reaches each unit, and what its inspections miss."""
+"""When a corrective plan reaches each unit, and the counts that show whether it works."""
 
 from typing import Literal
 
@@ -24,16 +24,5 @@ def months_until_turn(place: ArrayLike, units_per_month: float, timing: Timing =
     return month if timing == "end" else month - 1
 
 
-def missed_share(to_critical: float, inspect_every: float, detection: float) -> float:
-    """That every inspection misses a crack while it grows from detectable to critical: (1 − p)^k (1 − f·p).
-
-    The crack meets k inspections for certain, and one more with probability f.
-
-    >>> missed_share(to_critical=7_500, inspect_every=3_000, detection=0.5)
-    0.1875
-    """
-    certain, one_more = divmod(min(to_critical / inspect_every, 1e300), 1)
-    return (1 - detection) ** certain * (1 - one_more * detection)
-
-
 OVERDUE_UNITS = define(Metric("overdue_units", "Overdue units", "units"))
+FAILURES_AFTER_FIX = define(Metric("failures_after_fix", "Failures after the fix", "failures"))

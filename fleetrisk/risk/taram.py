@@ -108,7 +108,13 @@ EXPECTED_FAILURES = define(
 )
 FLEET_RISK = define(
     _metric(
-        "fleet_risk", "Fleet risk", "weighted events", fleet_risk, (Guideline("fleet_risk", 0.02, "action"),)
+        "fleet_risk",
+        "Fleet risk",
+        "weighted events",
+        fleet_risk,
+        (Guideline("fleet_risk", 0.02, "action"),),
+        accrues=True,
+        limits_time="fleet_risk",
     )
 )
 INDIVIDUAL_RISK = define(
@@ -123,6 +129,7 @@ INDIVIDUAL_RISK = define(
             Guideline("individual_risk_emergency", 1e-5, "emergency"),
         ),
         needs=("hourly hazard",),
+        limits_time="individual_risk_urgent",
     )
 )
 INDIVIDUAL_RISK_NOW = define(
@@ -153,6 +160,8 @@ CONTROL_FLEET_RISK = define(
         "fatalities",
         control_fleet_risk,
         (Guideline("control_fleet_risk", 3.0, "action"),),
+        accrues=True,
+        limits_time="control_fleet_risk",
         role="control",
     )
 )
@@ -168,6 +177,7 @@ CONTROL_INDIVIDUAL_RISK = define(
         ),
         needs=("hourly hazard",),
         role="control",
+        limits_time="control_individual_risk",
     )
 )
 COMPLIANCE_MONTHS = define(

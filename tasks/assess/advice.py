@@ -1,42 +1,79 @@
-"""What to do about a case, in a few sentences."""
+"""What to do about a case, in a few sentences. None allows more time than the date to correct by."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import groupby
+from math import floor
 
-from fleetrisk.risk.metric import exceeds, metric_named
+from fleetrisk.risk import DAYS_PER_MONTH
+from fleetrisk.risk.metric import metric_named
+from fleetrisk.risk.plans import FAILURES_AFTER_FIX
 from schemas.case import Case
-from schemas.plan import Plan
-from tasks.assess.methods.method import Method
-from tasks.assess.results import Figure, Findings
-from tasks.wording import some_of
+from tasks.assess.results import Deadline, Figure, Findings, PlanVerdict, SolvedPlan
+from tasks.wording import counted, figure_name, in_months, some_of
 
 
-def over_guideline(findings: Findings) -> list[Figure]:
-    """Of the fleet as it is."""
-    return [figure for figure in findings.figures if figure.plan is None and figure.is_over]
-
-
-def advise(case: Case, as_of: date, methods: Sequence[Method], findings: Findings) -> list[str]:
-    if not (over := over_guideline(findings)):
+def advise(case: Case, as_of: date, findings: Findings) -> list[str]:
+    if not findings.is_over(case):
         # A system model is judged elsewhere, and may well call for action.
         opening = "For the fleet's own risk, no" if case.system else "No"
         all_clear = f"{opening} action is needed: every figure that was assessed is within its guideline."
         return [*_adopted(findings)] or [all_clear]
+    over = findings.over_guideline
+    chosen = [verdict for verdict in findings.plans if verdict.recommended]
     return [
-        *(sentence for method in methods for sentence in method.deadline_advice(findings, as_of)),
+        *([] if chosen or not over else [_no_safe_plan(case, findings)]),
+        *(_by_date(findings.deadline, as_of) if findings.deadline else _by_no_date(case, findings)),
         *_pressing(over),
+        *_failed_fixes(over),
         *_adopted(findings),
-        *_choice(case, methods, findings, over),
-        *_solved(case, findings),
-        *(sentence for method in methods for sentence in method.closing_advice(findings)),
+        *(_recommended(case, chosen, findings) if chosen else _partial(case, findings)),
+        *_solved(case, as_of, findings),
     ]
 
 
+def _by_date(deadline: Deadline, as_of: date) -> Iterator[str]:
+    binding = figure_name({"metric": deadline.metric, "mode": deadline.mode, "plan": None})
+    reason = f"The guideline of {binding} sets that date"
+    reason += (
+        f", counted from the first flag on {deadline.counted_from}." if deadline.counted_from < as_of else "."
+    )
+    days = (deadline.correct_by - as_of).days
+    if days <= 0:
+        verb = "was" if days else "is"
+        yield f"Act before further flight: the fleet {verb} to be corrected by {deadline.correct_by}. {reason}"
+        return
+    time = counted(days, "day")
+    if months := floor(days / DAYS_PER_MONTH):
+        time = f"{in_months(months)} ({time})"
+    doubt = (
+        f" With the risk's uncertainty, it could be {deadline.earliest}."
+        if deadline.earliest < deadline.correct_by
+        else ""
+    )
+    yield f"Correct the fleet within {time}, by {deadline.correct_by}. {reason}{doubt}"
+
+
+def _by_no_date(case: Case, findings: Findings) -> Iterator[str]:
+    if over := [figure.metric for figure in findings.over_guideline if figure.guideline]:
+        deliveries = " Build the fix into future deliveries." * bool(
+            case.fleet and case.fleet.future_deliveries
+        )
+        yield f"No guideline that was assessed sets a date, but a fix is needed for {some_of(over)}.{deliveries}"
+
+
 def _pressing(over: Sequence[Figure]) -> Iterator[str]:
-    """The compliance time does not go by these, and may be far off."""
     for days in dict.fromkeys(filter(None, (metric_named(figure.metric).days_ahead for figure in over))):
         yield f"The risk of the next {days} days is over its guideline: reduce it now."
+
+
+def _failed_fixes(over: Sequence[Figure]) -> Iterator[str]:
+    for figure in over:
+        if figure.metric == FAILURES_AFTER_FIX.name:
+            yield (
+                f"The fix for {figure.mode} has failed {counted(int(figure.value or 0), 'time')}, and the other "
+                "figures leave out every unit that has had it. Find the cause, and treat them as uncorrected."
+            )
 
 
 def _adopted(findings: Findings) -> Iterator[str]:
@@ -53,59 +90,73 @@ def _adopted(findings: Findings) -> Iterator[str]:
             yield f'The adopted plan "{verdict.plan}" passes, and no unit is overdue.'
 
 
-def _choice(
-    case: Case, methods: Sequence[Method], findings: Findings, over: Sequence[Figure]
-) -> Iterator[str]:
-    best = next((verdict for verdict in findings.plans if verdict.recommended), None)
-    if best is None:
+def _no_safe_plan(case: Case, findings: Findings) -> str:
+    if not findings.plans:
+        return "No plan makes the case safe, since it has none yet: add one under [[plans]]."
+    passing = [plan for plan, verdict in zip(case.plans, findings.plans, strict=True) if verdict.passes]
+    if not passing:
         unjudged = next((verdict for verdict in findings.plans if verdict.passes is None), None)
-        if unjudged:
-            yield f'No plan is known to pass. Under "{unjudged.plan}", {unjudged.reason}'
-        else:
-            yield (
-                "No plan passes." if findings.plans else "The case has no plan yet: add one under [[plans]]."
-            )
-        return
-    passing = sum(verdict.passes is True for verdict in findings.plans)
-    merit = "cheapest" if best.cost is not None else "safest"
-    why = f"the {merit} of {passing} that pass" if passing > 1 else "which passes"
-    yield f'Recommended plan: "{best.plan}", {why}.'
-    plan = next(plan for plan in case.plans if plan.name == best.plan)
-    if plan.modes:
-        yield from _left_alone(plan.modes, findings, over)
-    yield from _left_over(plan, methods, findings)
-
-
-def _left_over(plan: Plan, methods: Sequence[Method], findings: Findings) -> Iterator[str]:
-    """A plan passes on some guidelines only, and may well be over others."""
-    over = [
-        figure
-        for figure in findings.figures
-        if figure.plan == plan.name and figure.is_over and figure.guideline
-        if figure.mode or not plan.modes
-    ]
-    if not plan.lasting:
-        yield from (sentence for method in methods for sentence in method.plan_advice(over))
-    elif over:
-        metrics = some_of(figure.metric for figure in over)
-        yield f"It is no final fix: these stay over their guidelines under it: {metrics}."
-
-
-def _left_alone(covered: Sequence[str], findings: Findings, over: Sequence[Figure]) -> Iterator[str]:
+        return (
+            f'No plan is known to pass. Under "{unjudged.plan}", {unjudged.reason}'
+            if unjudged
+            else "No plan passes."
+        )
+    over = findings.over_guideline
+    if any(figure.metric == FAILURES_AFTER_FIX.name for figure in over):
+        return "No plan makes the case safe: none reaches the units whose fix has failed."
+    covered = {name for plan in passing for name in plan.modes or [mode.name for mode in case.modes]}
     if alone := [figure.mode for figure in over if figure.mode and figure.mode not in covered]:
-        yield f"It does nothing for these modes, which are over a guideline too: {some_of(alone)}."
-        return
-    others = [f for f in findings.figures if f.plan is None and f.mode and f.mode not in covered]
-    for total in (figure for figure in over if figure.mode is None and figure.guideline):
-        if exceeds(sum(f.value or 0 for f in others if f.metric == total.metric), total.guideline or 0):
-            modes = some_of(figure.mode for figure in others)
-            yield f"It does nothing for these modes, which together are over a guideline too: {modes}."
-            return
+        return f"No plan makes the case safe: none passes for {some_of(alone)}."
+    if all(verdict.is_late for verdict in findings.plans if verdict.passes):
+        return "No plan makes the case safe: those that pass are slower than the date to correct by allows."
+    left = [mode.name for mode in case.modes if mode.name not in covered]
+    why = f", with nothing done for {some_of(left)}" if left else ""
+    return f"No plan makes the case safe: taken together{why}, those that pass leave too much risk."
 
 
-def _solved(case: Case, findings: Findings) -> Iterator[str]:
-    binding = [plan for plan in findings.solved_plans if plan.value is not None]
-    for mode, plans in groupby(binding, key=lambda plan: plan.mode):
-        if ways := [plan.action for plan in plans if plan.action]:
-            subject = f" for {mode}" if mode and len(case.modes) > 1 else ""
-            yield f"The least that would pass{subject}: {'; or '.join(ways)}."
+def _partial(case: Case, findings: Findings) -> Iterator[str]:
+    """The best plan for each set of modes that has one, where no set of plans does for all."""
+    best: dict[tuple[str, ...], str] = {}
+    for plan, verdict in sorted(
+        zip(case.plans, findings.plans, strict=True), key=lambda pair: pair[1].rank or 0
+    ):
+        if verdict.passes and plan.modes and not verdict.is_late:
+            best.setdefault(tuple(plan.modes), plan.name)
+    for modes, name in best.items():
+        yield f'For {some_of(modes)} alone, the best plan that passes is "{name}".'
+
+
+def _recommended(case: Case, chosen: Sequence[PlanVerdict], findings: Findings) -> Iterator[str]:
+    names = [verdict.plan for verdict in chosen]
+    merit = "safest" if any(verdict.cost is None for verdict in chosen) else "cheapest"
+    if len(chosen) > 1:
+        quoted = " with ".join(f'"{name}"' for name in names)
+        yield f"Recommended plans: {quoted}, the {merit} set that passes for every mode over a guideline."
+    elif chosen[0].rank == 1:
+        passing = sum(verdict.passes is True for verdict in findings.plans)
+        why = f"the {merit} of {passing} that pass" if passing > 1 else "which passes"
+        yield f'Recommended plan: "{names[0]}", {why}.'
+    else:
+        yield f'Recommended plan: "{names[0]}", the {merit} that passes in time for every mode over a guideline.'
+    # A plan passes on some guidelines only, and a lasting one may stay over others for good.
+    lasting = {plan.name: plan for plan in case.plans if plan.name in names and plan.lasting}
+    metrics = [
+        figure.metric
+        for figure in findings.figures
+        if figure.plan in lasting and figure.is_over and figure.guideline
+        if figure.mode or not lasting[figure.plan].modes
+    ]
+    if metrics:
+        yield f"It is no final fix: these stay over their guidelines under it: {some_of(metrics)}."
+
+
+def _solved(case: Case, as_of: date, findings: Findings) -> Iterator[str]:
+    def is_worth_saying(plan: SolvedPlan) -> bool:
+        if plan.measure != "within_months" or not findings.deadline:
+            return bool(plan.value)
+        # One mode could wait longer than the case.
+        return 0 < (plan.value or 0) * DAYS_PER_MONTH < (findings.deadline.correct_by - as_of).days + 1
+
+    for mode, plans in groupby(filter(is_worth_saying, findings.solved_plans), key=lambda plan: plan.mode):
+        subject = f" for {mode}" if mode and len(case.modes) > 1 else ""
+        yield f"The least that would pass{subject}: {'; or '.join(plan.action or '' for plan in plans)}."

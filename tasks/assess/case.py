@@ -1,6 +1,5 @@
 """A case's whole assessment. One that fails is `error`, and never stops the others."""
 
-import logging
 from dataclasses import dataclass, field
 from math import isnan
 
@@ -10,11 +9,9 @@ from tasks.assess.evaluate import evaluate, level_of
 from tasks.assess.look_ahead import look_ahead
 from tasks.assess.results import Findings
 from tasks.caveats import caveat_kind
-from tasks.evidence.jobs import CaseJob
+from tasks.evidence.jobs import CaseJob, failing_unforeseen
 from tasks.evidence.mode_evidence import evidence_of
 from tasks.workspace.case_files import CaseSource
-
-log = logging.getLogger("fleetrisk")
 
 ERROR = "error"
 
@@ -43,11 +40,8 @@ def assess(job: CaseJob) -> CaseResult:
         source = job.source.failing(error.in_file(job.source.file))
         return failed(source, str(source.error))
     except Exception as error:
-        log.debug("%s failed", job.source.file, exc_info=True)
-        fault = (
-            f"fleetrisk failed on this case ({error!r}). Check it for extreme values, and report the fault."
-        )
-        return failed(job.source, f"{job.source.file}: {fault}")
+        source = failing_unforeseen(job.source, error)
+        return failed(source, str(source.error))
 
 
 def failed(source: CaseSource, error: str) -> CaseResult:

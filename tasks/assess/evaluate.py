@@ -6,17 +6,26 @@ from math import inf
 
 from fleetrisk.risk import worst
 from schemas.case import Case, GateLink
+from tasks.assess.estimate import Estimate
+from tasks.assess.failed_fix import facts_without_failed_fixes, figures_after_fix
 from tasks.assess.fleet import assess_fleet
 from tasks.assess.life.coefficients import hazard_coefficients
 from tasks.assess.life.refit import ModeFit, refit
 from tasks.assess.results import Figure, Findings
+from tasks.evidence.mode_evidence import evidence_of
 from tasks.evidence.model import ModeEvidence
 
 
 def evaluate(
-    case: Case, models: Mapping[str, str], as_of: date, evidence: list[ModeEvidence], *, full: bool
+    case: Case,
+    models: Mapping[str, str],
+    as_of: date,
+    evidence: list[ModeEvidence],
+    *,
+    full: bool,
+    dated: bool = False,
 ) -> tuple[Findings, list[ModeFit]]:
-    """Without `full`: point figures only, quickly."""
+    """Without `full`: point figures only, quickly; and no date to correct by, unless `dated`."""
     findings, fits = Findings(), []
     for number, (mode, own) in enumerate(zip(case.modes, evidence, strict=True)):
         fit, found = refit(
@@ -34,13 +43,28 @@ def evaluate(
     modes = list(zip(evidence, fits, strict=True))
 
     # Most cases have no tree, and need not wait for the solvers to be imported.
-    def probability_of(link: GateLink) -> float:
+    def probability_of(link: GateLink) -> Estimate:
         from tasks.assess.system.assessment import gate_probability
 
-        return gate_probability(link, case, models, modes, findings.caveats.extend)
+        return gate_probability(link, case, models, modes, findings.caveats.extend, intervals=full)
 
+    unfixed = None
+    if facts := facts_without_failed_fixes(evidence):
+        unplanned = case.model_copy(update={"plans": []})
+        unfixed, _ = evaluate(
+            unplanned, models, as_of, evidence_of(case, facts), full=False, dated=full or dated
+        )
+    of_fixes = Findings(
+        figures=figures_after_fix(evidence, unfixed), deadlines=unfixed.deadlines if unfixed else []
+    )
     if case.methods:
-        findings.add(assess_fleet(case, as_of, modes, gate_probability=probability_of, full=full))
+        findings.add(
+            assess_fleet(
+                case, as_of, modes, gate_probability=probability_of, full=full, dated=dated, of_fixes=of_fixes
+            )
+        )
+    else:
+        findings.add(of_fixes)
     if case.system:
         from tasks.assess.system.assessment import assess_system
 
@@ -49,9 +73,7 @@ def evaluate(
 
 
 def in_force(case: Case, findings: Findings) -> list[Figure]:
-    """The figures that raise flags: the uncorrected ones, and those of adopted plans."""
-    plans = {None, *(plan.name for plan in case.plans if plan.adopted)}
-    return [figure for figure in findings.figures if figure.plan in plans]
+    return findings.in_force(case)
 
 
 def level_of(case: Case, findings: Findings) -> str:

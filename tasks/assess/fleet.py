@@ -8,16 +8,20 @@ from fleetrisk.risk.metric import METRICS, metric_named
 from schemas.case import Case, GateLink
 from schemas.errors import InputError, Place
 from schemas.plan import MIN_INTERVAL
-from tasks.assess.advice import advise, over_guideline
+from tasks.assess.advice import advise
+from tasks.assess.deadline import TimeLimits
+from tasks.assess.estimate import Estimate
+from tasks.assess.fleet_mode import FleetMode
+from tasks.assess.held_flags import held_open
 from tasks.assess.lacks import NO_FLIGHT_LENGTH, no_rate
 from tasks.assess.life.coefficients import hazard_coefficients
 from tasks.assess.life.refit import ModeFit
 from tasks.assess.methods import METHODS
 from tasks.assess.plans.solving import solve_plans
-from tasks.assess.plans.verdicts import assess_plans
-from tasks.assess.projection import FleetMode
+from tasks.assess.plans.verdicts import judge_plans, recommend
 from tasks.assess.results import Findings
 from tasks.caveats import Caveat, caveat_kind
+from tasks.evidence.background import Background
 from tasks.evidence.model import ModeEvidence
 
 MAX_MODES = 100
@@ -30,6 +34,14 @@ NOT_ASSESSED = caveat_kind(
     meaning="Some metrics have no value, since the records give no rate of flying or no flight length",
     sentence="{metrics}: {note} The case's level may be too low without them.",
     noun="metric",
+)
+DELIVERIES_UNDATED = caveat_kind(
+    "deliveries_undated",
+    may_understate=True,
+    meaning="Future deliveries have no dates, so figures for a set time leave them out",
+    sentence="fleet.future_deliveries have no dates, so plans, the date to correct by and every figure for a "
+    "set time leave them out. Add fleet.deliveries_per_month, or put them in the roster with their "
+    "in_service.",
 )
 GUIDELINE_LOOSENED = caveat_kind(
     "guideline_loosened",
@@ -45,31 +57,52 @@ def assess_fleet(
     as_of: date,
     modes: Sequence[tuple[ModeEvidence, ModeFit]],
     *,
-    gate_probability: Callable[[GateLink], float],
+    gate_probability: Callable[[GateLink], Estimate],
     full: bool = True,
+    dated: bool = False,
+    of_fixes: Findings | None = None,
 ) -> Findings:
-    """`modes` is in the order of the case's. Without `full`: point figures and the plans' verdicts only."""
+    """`modes` is in the order of the case's. Without `full`: point figures and verdicts, and the date if `dated`.
+
+    `of_fixes` has the failures after terminating actions, and the date of the fleet without those that failed.
+    """
     _check_limits(case)
-    fleet = [FleetMode.of(case, number, *mode) for number, mode in enumerate(modes)]
+    fleet = [FleetMode.of(case, as_of, number, *mode) for number, mode in enumerate(modes)]
     methods = [METHODS[key](case, fleet, gate_probability, full) for key in case.methods]
 
     findings = Findings()
     for mode in fleet if full or case.hazard_levels else ():
         findings.add(hazard_coefficients(mode.mode, mode.number, mode.evidence, case.hazard_levels))
+    earlier = fleet[0].evidence.earlier
+    background = earlier.facts.background if earlier and (full or dated) else Background()
     for method in methods:
         findings.add(method.assess())
-    findings.add(assess_plans(case, as_of, methods))
+        findings.figures = held_open(findings.figures, method, background)
+    findings.add(of_fixes or Findings())
+    plans = judge_plans(case, as_of, methods, findings)
     for name in dict.fromkeys(figure.metric for figure in findings.figures):
         findings.guidelines |= metric_named(name).limits(case.guidelines.given)
+    limits = (
+        TimeLimits(methods, as_of, background.flagged_on)
+        if (full or dated) and findings.is_over(case)
+        else None
+    )
+    if limits and (deadline := limits.deadline(intervals=full)):
+        findings.deadlines.append(deadline)
     if full:
+        findings.plans = recommend(plans, findings, methods, limits)
         findings.caveats += _unassessed(case, findings) + _loosened(findings.guidelines)
+        findings.caveats += limits.caveats() if limits else []
+        if case.fleet and case.fleet.future_deliveries and not case.fleet.deliveries_per_month:
+            findings.caveats.append(DELIVERIES_UNDATED())
         findings.unit_risk += [methods[0].unit_risk(mode) for mode in fleet]
         findings.forecasts += [
             methods[0].forecast(mode, None, UNCORRECTED) for mode in fleet if mode.has_rate
         ]
-        over = {figure.mode for figure in over_guideline(findings)}
-        findings.solved_plans += solve_plans(case, as_of, methods, over)
-        findings.advice += advise(case, as_of, methods, findings)
+        if limits:
+            over = {figure.mode for figure in findings.over_guideline if figure.guideline}
+            findings.solved_plans += solve_plans(case, as_of, methods, limits, over)
+        findings.advice += advise(case, as_of, findings)
     return findings
 
 
@@ -84,6 +117,10 @@ def _check_limits(case: Case) -> None:
             "plans",
             f"there are {plans}, counting each once for each of its modes, and a case may have "
             f"{MAX_PLANS}. Remove some.",
+        )
+    if case.fleet.deliveries_per_month and not case.fleet.future_deliveries:
+        raise InputError.missing_key(
+            "fleet.future_deliveries", "deliveries_per_month dates them: add how many are to come."
         )
     if (case.fleet.overhaul_every or MIN_INTERVAL) < MIN_INTERVAL:
         raise InputError.at_key(
@@ -101,7 +138,7 @@ def _unassessed(case: Case, findings: Findings) -> list[Caveat]:
         )
         if not metrics:
             continue
-        if lack is NO_FLIGHT_LENGTH and not over_guideline(findings):
+        if lack is NO_FLIGHT_LENGTH and not findings.over_guideline:
             raise InputError(
                 f"{lack.key} is missing, so the case cannot be called acceptable. {', '.join(metrics)}: {lack.note}",
                 Place(key=lack.key),

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from fleetrisk.life.weibull import Floats
+from schemas.case import Case
 from tasks.assess.lacks import Lack
 from tasks.caveats import Caveat, in_order
 
@@ -30,6 +31,8 @@ class Figure:
     level: str | None = None
     """None where there is no guideline or no value."""
     note: str | None = None
+    accrued: float | None = None
+    """The part of the value that lies in the past."""
     lack: Lack | None = field(default=None, metadata=_UNSTORED)
 
     @classmethod
@@ -119,6 +122,8 @@ class PlanVerdict:
     """Among the plans that pass, from 1."""
     recommended: bool
     adopted: bool
+    is_late: bool = field(default=False, metadata=_UNSTORED)
+    """Whether it is slower than the date to correct by allows."""
 
 
 @dataclass(frozen=True)
@@ -132,7 +137,6 @@ class SolvedPlan:
     """A sentence for the engineer."""
     action: str | None = field(default=None, metadata=_UNSTORED)
     """What to do, as a clause, where there is a value."""
-    any_passes: bool = field(default=False, metadata=_UNSTORED)
 
 
 @dataclass(frozen=True)
@@ -164,6 +168,17 @@ class LookAhead:
     note: str
 
 
+@dataclass(frozen=True)
+class Deadline:
+    correct_by: date
+    metric: str
+    mode: str | None
+    """With `metric`, the figure whose guideline sets it."""
+    counted_from: date
+    earliest: date
+    """At the upper end of that figure's interval."""
+
+
 @dataclass
 class Findings:
     """The rows that one step of an assessment adds to a case's result."""
@@ -180,6 +195,7 @@ class Findings:
     sensitivities: list[Sensitivity] = field(default_factory=list)
     look_ahead: list[LookAhead] = field(default_factory=list)
     caveats: list[Caveat] = field(default_factory=list)
+    deadlines: list[Deadline] = field(default_factory=list)
     advice: list[str] = field(default_factory=list)
     """What to do about the case, in a sentence or two each."""
     guidelines: dict[str, float] = field(default_factory=dict)
@@ -191,6 +207,23 @@ class Findings:
     def warnings(self) -> list[str]:
         """The caveats' sentences, those that may understate the risk first."""
         return [caveat.message for caveat in in_order(self.caveats)]
+
+    @property
+    def deadline(self) -> Deadline | None:
+        return min(self.deadlines, key=lambda deadline: deadline.correct_by, default=None)
+
+    @property
+    def over_guideline(self) -> list[Figure]:
+        """Of the fleet as it is."""
+        return [figure for figure in self.figures if figure.plan is None and figure.is_over]
+
+    def in_force(self, case: Case) -> list[Figure]:
+        """The figures that raise flags: the uncorrected ones, and those of adopted plans."""
+        plans = {None, *(plan.name for plan in case.plans if plan.adopted)}
+        return [figure for figure in self.figures if figure.plan in plans]
+
+    def is_over(self, case: Case) -> bool:
+        return any(figure.is_over for figure in self.in_force(case))
 
     def of_case(self, metric: str) -> Figure:
         """The uncorrected figure of the only mode, or of the total, whose row comes last."""

@@ -1,7 +1,6 @@
 """The case worked out again without its weakest assumptions: a given shape, and group B's credit."""
 
 from collections.abc import Collection, Mapping
-from math import inf
 
 from fleetrisk.risk import LEVELS
 from schemas.case import Case
@@ -65,7 +64,9 @@ def to_shape(
         )
         doubting = case.model_copy(update={"modes": modes, "plans": _passing(case, base)})
         try:
-            other, _ = evaluate(doubting, models, facts.as_of, evidence, full=False)
+            other, _ = evaluate(
+                doubting, models, facts.as_of, evidence, full=False, dated=bool(base.deadline)
+            )
         except InputError as error:
             results.append(f"{where} there is no result: {error}")
             matters = True
@@ -94,7 +95,9 @@ def to_inspection_credit(case: Case, models: Mapping[str, str], facts: CaseFacts
         return Findings()
     doubting = case.model_copy(update={"modes": modes})
     try:
-        other, _ = evaluate(doubting, models, facts.as_of, evidence_of(doubting, facts), full=False)
+        other, _ = evaluate(
+            doubting, models, facts.as_of, evidence_of(doubting, facts), full=False, dated=bool(base.deadline)
+        )
     except InputError as error:
         return Findings(caveats=[INSPECTION_CREDIT(outcome=f"there is no result: {error}")])
     worse = [*_worse_levels(base, other), *_shorter_deadlines(base, other), *_failing_plans(base, other)]
@@ -170,14 +173,7 @@ def _failing_plans(base: Findings, other: Findings) -> list[str]:
 
 
 def _shorter_deadlines(base: Findings, other: Findings) -> list[str]:
-    """The case's own deadline, in months unless only the days differ."""
-    for unit in ("months", "days"):
-        before, after = _deadline(base, unit), _deadline(other, unit)
-        if after < before:
-            return [f"the deadline is {after:g} {unit}" + (f", not {before:g}" if before < inf else "")]
-    return []
-
-
-def _deadline(findings: Findings, unit: str) -> float:
-    times = [f.value for f in findings.figures if f.plan is None and f.metric == f"compliance_{unit}"]
-    return min((time for time in times if time is not None), default=inf)
+    before, after = base.deadline, other.deadline
+    if not (before and after and after.correct_by < before.correct_by):
+        return []
+    return [f"the date to correct by is {after.correct_by}, not {before.correct_by}"]

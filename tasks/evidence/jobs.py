@@ -1,14 +1,21 @@
 """A case with its facts, ready to be assessed."""
 
+import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
-from schemas.errors import InputError
+import duckdb
+
+from schemas.errors import InputError, Place
+from tasks.evidence.background import gather_background
 from tasks.evidence.facts import CaseFacts, gather_facts
 from tasks.evidence.records import Records
 from tasks.workspace.case_files import CaseSource
 from tasks.workspace.run import Run
+from warehouse.earlier_flags import EarlierFlags, earlier_flags
+
+log = logging.getLogger("fleetrisk")
 
 
 @dataclass(frozen=True)
@@ -20,14 +27,28 @@ class CaseJob:
     facts: CaseFacts | None
 
 
-def prepare(source: CaseSource, records: Records) -> CaseJob:
+def prepare(source: CaseSource, records: Records, flags: EarlierFlags | None = None) -> CaseJob:
+    """`flags` are by default those in the records' own warehouse. A case that fails here fails alone."""
     facts = None
-    if source.case:
-        try:
-            facts = gather_facts(source.case_id, source.case, records)
-        except InputError as error:
-            source = source.failing(error.in_file(source.file))
+    try:
+        if source.case and (facts := gather_facts(source.case_id, source.case, records)):
+            if flags is None:
+                flags = records.once("flags", lambda: earlier_flags(records._connection, records.as_of))
+            background = gather_background(source.case, facts.units, records, flags[source.case_id])
+            facts = replace(facts, background=background)
+    except InputError as error:
+        return CaseJob(source.failing(error.in_file(source.file)), records.as_of, None)
+    except (duckdb.FatalException, duckdb.IOException, OSError):
+        raise
+    except Exception as error:
+        return CaseJob(failing_unforeseen(source, error), records.as_of, None)
     return CaseJob(source, records.as_of, facts)
+
+
+def failing_unforeseen(source: CaseSource, error: Exception) -> CaseSource:
+    log.debug("%s failed", source.file, exc_info=True)
+    fault = f"fleetrisk failed on this case ({error!r}). Check it for extreme values, and report the fault."
+    return source.failing(InputError.at(Place(source.file), fault))
 
 
 def gather_jobs(run: Run, sources: Sequence[CaseSource]) -> list[CaseJob]:

@@ -89,7 +89,7 @@ def _definition(name: str) -> Row:
 
 
 def _assessment(result: CaseResult) -> Row:
-    source, findings = result.source, result.findings
+    source, findings, deadline = result.source, result.findings, result.findings.deadline
     return {
         "case_id": source.case_id,
         "title": source.case.title or source.case_id if source.case else None,
@@ -97,6 +97,9 @@ def _assessment(result: CaseResult) -> Row:
         "error": result.error,
         "warnings": findings.warnings,
         "advice": findings.advice,
+        "correct_by": deadline and deadline.correct_by,
+        "correct_by_metric": deadline and deadline.metric,
+        "correct_by_mode": deadline and deadline.mode,
         "guidelines": json.dumps(findings.guidelines),
         "case_sha256": None if source.text is None else digest_of(source.text),
         "model_names": list(source.models),

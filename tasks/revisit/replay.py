@@ -19,6 +19,7 @@ from tasks.explain.splitting import ROUNDING
 from tasks.results.result_rows import HISTORY_TABLES, store_history, store_latest
 from tasks.revisit.lookup import find_run
 from tasks.workspace.paths import Workspace
+from warehouse.earlier_flags import earlier_flags
 from warehouse.history import (
     assessments_of_run,
     cases_in,
@@ -88,7 +89,8 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
         texts, replay = texts_of(published, assessments), Replay(run, len(assessments))
         with rebuilt(workspace, loads_seen_by(published, run_id)) as scratch:
             records = Records(scratch, run["as_of"])
-            results = assess_jobs([prepare(stored_source(row, texts), records) for row in assessments])
+            flags = earlier_flags(published, run["as_of"], run_id)
+            results = assess_jobs([prepare(stored_source(row, texts), records, flags) for row in assessments])
             store_history(scratch, run_id, results)
             store_latest(scratch, run_id, results)
             for table, case_ids in _still_kept(published, replay, [row.case_id for row in assessments]):

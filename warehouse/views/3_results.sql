@@ -74,7 +74,8 @@ CREATE VIEW risk_history AS SELECT
     guideline,
     p_exceeds, -- The probability that the true value is past the guideline.
     level,
-    note -- Why there is no value, or what the value rests on.
+    note, -- Why there is no value, or what the value rests on.
+    accrued
 FROM store.figures JOIN store.runs USING (run_id);
 
 -- A metric at a case's latest date and newest run. A case in `error` has no rows: see `case_status`.
@@ -91,7 +92,8 @@ CREATE VIEW current_risk AS SELECT
     guideline,
     p_exceeds, -- The probability that the true value is past the guideline.
     level,
-    note -- Why there is no value, or what the value rests on.
+    note, -- Why there is no value, or what the value rests on.
+    accrued
 FROM store.figures JOIN store.latest USING (run_id, case_id);
 
 -- A judged, uncorrected metric worked out again under another assumption.

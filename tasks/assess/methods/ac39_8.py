@@ -1,23 +1,21 @@
 """A case's `[ac39_8]`: its risk factors and risks per flight, and the simulation that checks them."""
 
-from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from fleetrisk.life.draws import TAILS
-from fleetrisk.risk import ac39_8, simulate_failures
-from fleetrisk.risk.ac39_8 import HORIZON_FAILURES, SIMULATED_FAILURES
+from fleetrisk.risk import ac39_8, simulate_failures, worst
+from fleetrisk.risk.ac39_8 import HORIZON_FAILURES, LONGEST_HORIZON_MONTHS, SIMULATED_FAILURES
 from schemas.case import MethodTable
 from schemas.errors import InputError
 from schemas.toml_file import Count
+from tasks.assess.fleet_mode import FleetMode
 from tasks.assess.lacks import no_rate
 from tasks.assess.methods.method import Method
-from tasks.assess.projection import FleetMode
 from tasks.assess.results import Figure, Findings
-from tasks.caveats import caveat_kind
-from tasks.wording import some_of
+from tasks.caveats import Caveat, caveat_kind
 
 MAX_HORIZON_MONTHS = 1200
 MIN_TRIALS, MAX_TRIALS = 200, 2000
@@ -26,12 +24,12 @@ FAILURES_TO_DRAW = 40_000
 MAX_SIMULATED_FAILURES = 2000
 STANDARD_ERRORS_APART = 5
 
-DELIVERIES_UNDATED = caveat_kind(
-    "deliveries_undated",
+HORIZON_HIDES_LEVEL = caveat_kind(
+    "horizon_hides_level",
     may_understate=True,
-    meaning="Future deliveries have no dates, so figures for a set time leave them out",
-    sentence="fleet.future_deliveries have no dates, so the AC 39-8 figures leave them out: its risk factors "
-    "are for today's units alone.",
+    meaning="Over 240 months, a mode's level would be higher than over the case's horizon",
+    sentence="over {months} months, {metric} would be {value:.3g} ({level}). The horizon of {horizon} months "
+    "hides that: raise ac39_8.horizon_months, or remove it.",
 )
 SIMULATION_DISAGREES = caveat_kind(
     "simulation_disagrees",
@@ -43,7 +41,7 @@ SIMULATION_DISAGREES = caveat_kind(
 
 
 class Ac398(MethodTable):
-    horizon_months: Annotated[Count, Field(ge=1, le=MAX_HORIZON_MONTHS)]
+    horizon_months: Annotated[Count, Field(ge=1, le=MAX_HORIZON_MONTHS)] = LONGEST_HORIZON_MONTHS
     levels: Annotated[list[Literal[3, 4]], Field(min_length=1)] = Field(default=[3, 4])
 
     @property
@@ -70,21 +68,38 @@ class Ac398Method(Method):
                 "AC 39-8 counts failures over months, and the records do not say how much the units fly: add it.",
             )
         findings = super().assess()
-        if self.fleet.future_deliveries:
-            findings.caveats.append(DELIVERIES_UNDATED())
         if self.full:
+            findings.caveats += [
+                caveat for mode in self.modes for caveat in self._past_horizon(mode, findings)
+            ]
             findings.add(self._simulate())
         return findings
 
-    def closing_advice(self, findings: Findings) -> Iterator[str]:
-        modes = [
-            plan.mode or ""
-            for plan in findings.solved_plans
-            if plan.measure == "within_months" and plan.any_passes
-        ]
-        if modes and len(self.case.methods) == 1:
-            subject = f" for {some_of(modes)}" if len(self.modes) > 1 else ""
-            yield f"Only the long-term risk per flight is too high{subject}: a fix is needed, by no set date."
+    def _past_horizon(self, mode: FleetMode, findings: Findings) -> list[Caveat]:
+        if self.months >= LONGEST_HORIZON_MONTHS:
+            return []
+        level = worst(figure.level for figure in findings.figures if figure.mode == mode.name)
+        projection, caveats = self.project(mode, intervals=False), []
+        for metric in self.metrics:
+            if metric.days_ahead or worst([level, *(each.level for each in metric.guidelines)]) == level:
+                continue
+            value = self.estimate(metric, projection, LONGEST_HORIZON_MONTHS).value
+            if (
+                value is not None
+                and (longer := worst([level, metric.level(value, self.guidelines)])) != level
+            ):
+                level = longer
+                caveats = [
+                    HORIZON_HIDES_LEVEL(
+                        mode=mode.name,
+                        months=LONGEST_HORIZON_MONTHS,
+                        metric=metric.name,
+                        value=value,
+                        level=level,
+                        horizon=self.given.horizon_months,
+                    )
+                ]
+        return caveats
 
     def _simulate(self) -> Findings:
         findings = Findings()

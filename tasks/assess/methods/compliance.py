@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fleetrisk.risk import Consequence, compliance_time, fleet_risk, individual_risk
+from fleetrisk.risk import compliance_time, fleet_risk, individual_risk
 from fleetrisk.risk.metric import Overrides
 from fleetrisk.risk.taram import (
     COMPLIANCE_DAYS,
@@ -17,6 +17,7 @@ from fleetrisk.risk.taram import (
     INDIVIDUAL_RISK,
     ComplianceTime,
 )
+from tasks.assess.estimate import Factor
 from tasks.assess.projection import Projection
 from tasks.assess.results import Figure
 from tasks.assess.uncertainty import interval
@@ -31,7 +32,7 @@ class RiskOverTime:
     """The uncorrected risks of one mode, or the sum of several, as the months go by."""
 
     projections: Sequence[Projection]
-    consequence: Consequence
+    consequence: Factor
     guidelines: Overrides
 
     def figures(self, mode: str | None) -> list[Figure]:
@@ -54,7 +55,9 @@ class RiskOverTime:
         months = np.unique(np.linspace(0, ceil(end), _CURVE_POINTS).round())
 
         def curve(risk: Any) -> list[float]:
-            by_mode = [risk(each.outlook, self.consequence, months[:, None]) for each in self.projections]
+            by_mode = [
+                risk(each.outlook, self.consequence.value, months[:, None]) for each in self.projections
+            ]
             return np.sum(by_mode, axis=0).tolist()
 
         return {
@@ -68,7 +71,7 @@ class RiskOverTime:
 
     def _bounds(self, time: ComplianceTime | None) -> tuple[ComplianceTime | None, ComplianceTime | None]:
         """The shortest plausible time is that of the highest plausible risk. Each is None for no limit."""
-        if not any(each.uncertain for each in self.projections):
+        if not (any(each.uncertain for each in self.projections) or self._multiples is not None):
             return None, None
         risks = cache(lambda months: interval(self._excess(months)))
         shortest = compliance_time(lambda months: risks(months)[1], self._last_retirement, time)
@@ -79,13 +82,17 @@ class RiskOverTime:
 
     def _excess(self, months: float) -> Any:
         """The higher of the two risks within this time, each as a multiple of its guideline."""
-        fleet = partial(fleet_risk, consequence=self.consequence, months=months)
-        individual = partial(individual_risk, consequence=self.consequence, months=months)
+        fleet = partial(fleet_risk, consequence=self.consequence.value, months=months)
+        individual = partial(individual_risk, consequence=self.consequence.value, months=months)
         hourly = [each for each in self.projections if each.mode.has_hourly_hazard]
-        return np.maximum(
+        return (1 if self._multiples is None else self._multiples) * np.maximum(
             sum(each.estimate(fleet).spread for each in self.projections) / self._fleet_limit,
             sum(each.estimate(individual).spread for each in hourly) / self._individual_limit,
         )
+
+    @property
+    def _multiples(self) -> Any:
+        return self.consequence.multiples if self.projections[0].intervals else None
 
     @cached_property
     def _fleet_limit(self) -> float:

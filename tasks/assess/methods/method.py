@@ -1,8 +1,7 @@
 """What a method is. With a table, and metrics that name it, it can assess a fleet and judge plans."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from functools import cached_property, partial, reduce
 from math import ceil, inf
 from operator import add
@@ -10,21 +9,23 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fleetrisk.risk import METRICS, Outlook, Programme
+from fleetrisk.risk import DAYS_PER_MONTH, METRICS, Outlook, Programme
 from fleetrisk.risk.fleet import UNCORRECTED
 from fleetrisk.risk.metric import Metric, Overrides
 from fleetrisk.risk.outlook import Counting
 from schemas.case import Case, Fleet, GateLink, MethodTable
 from schemas.errors import InputError
+from schemas.plan import MAX_DEADLINE_MONTHS
+from tasks.assess.estimate import Estimate, Factor
+from tasks.assess.fleet_mode import FleetMode
 from tasks.assess.lacks import NO_FLIGHT_LENGTH, Lack, no_rate
-from tasks.assess.projection import Estimate, FleetMode, Projection
+from tasks.assess.past import Past
+from tasks.assess.plans.course import Courses
+from tasks.assess.projection import Projection
 from tasks.assess.results import Figure, Findings, Forecast, UnitRisk
 from tasks.assess.uncertainty import interval
 
 MAX_FORECAST_MONTHS = 600
-
-Programmes = Mapping[str, Programme]
-"""A plan, for each of the modes that it names."""
 
 Estimates = dict[Metric, Estimate]
 
@@ -33,7 +34,7 @@ Estimates = dict[Metric, Estimate]
 class Method:
     case: Case
     modes: Sequence[FleetMode]
-    gate_probability: Callable[[GateLink], float]
+    gate_probability: Callable[[GateLink], Estimate]
     full: bool
     """If not, point figures only."""
     _projections: dict[str, Projection] = field(default_factory=dict, init=False)
@@ -52,24 +53,13 @@ class Method:
     def inputs(self, mode: FleetMode) -> dict[str, Any]:
         """What its metrics' formulas may ask for, besides `outlook` and `months`.
 
-        A `Lack` leaves those that ask for it unassessed. An `Estimate` is an uncertain factor.
+        A `Lack` leaves those that ask for it unassessed. A `Factor` may be uncertain.
         """
         return dict(self.given)
 
     def assess(self) -> Findings:
         """The fleet as it is, with nothing done."""
         return Findings(figures=self.figures(self.uncorrected, None, None))
-
-    def deadline_advice(self, findings: Findings, as_of: date) -> Iterator[str]:
-        """What leads the advice on a case that is over a guideline."""
-        return iter(())
-
-    def closing_advice(self, findings: Findings) -> Iterator[str]:
-        return iter(())
-
-    def plan_advice(self, over: Sequence[Figure]) -> Iterator[str]:
-        """On a plan that ends and passes, given the figures that stay over their guidelines under it."""
-        return iter(())
 
     @property
     def given(self) -> Any:
@@ -106,7 +96,7 @@ class Method:
         if not all(mode.has_rate for mode in self.modes):
             return no_rate(self.fleet)
         lacks = (
-            self._lack(metric, mode, self.months) for metric in self.criteria[::-1] for mode in self.modes
+            self.lack(metric, mode, self.months) for metric in self.criteria[::-1] for mode in self.modes
         )
         return next(filter(None, lacks), None)
 
@@ -115,40 +105,63 @@ class Method:
         metrics = [metric for metric in self.metrics if metric.role != "control"]
         return {mode.name: self._estimates(metrics, self.project(mode)) for mode in self.modes}
 
-    def plan_figures(self, plan: str, programmes: Programmes) -> list[Figure]:
-        """The total also counts the modes that the plan leaves alone; their control risks, while it runs."""
-        runs_for = max(inf if p.lasting else np.max(p.reached, initial=0) for p in programmes.values())
-        controls = [metric for metric in self.metrics if metric.role == "control"]
-        by_mode = {
-            mode.name: self._estimates(self.metrics, self.project(mode, programmes[mode.name]))
-            if mode.name in programmes
-            else self.uncorrected[mode.name] | self._estimates(controls, self.project(mode), runs_for)
-            for mode in self.modes
-        }
-        return self.figures(by_mode, programmes, plan)
+    def plan_figures(self, plan: str, courses: Courses) -> list[Figure]:
+        return self.figures(self._under(courses, self.metrics, self.full), courses, plan)
 
-    def excess(self, programmes: Programmes) -> float:
+    def excess(self, courses: Courses) -> float:
         """The highest of a plan's criteria, as a multiple of its guideline. What has no value does not pass."""
-        by_mode = [
-            self._estimates(
-                self.criteria, replace(self.project(mode, programmes[mode.name]), intervals=False)
-            )
-            for mode in self.modes
-            if mode.name in programmes
-        ]
-        ratios = [0.0]
+        by_mode, ratios = self._under(courses, self.criteria, False, self.judges_total), [0.0]
         for metric in self.criteria:
-            own = [estimates[metric] for estimates in by_mode]
+            own = [estimates[metric] for estimates in by_mode.values()]
             for estimate in [reduce(add, own)] if self.judges_total else own:
                 if estimate.value is None or np.isnan(estimate.value):
                     return inf
                 ratios.append(metric.times_guideline(estimate.value, metric.limit(self.guidelines) or 0))
         return max(ratios)
 
+    def _under(
+        self, courses: Courses, metrics: Sequence[Metric], intervals: bool, every_mode: bool = True
+    ) -> dict[str, Estimates]:
+        """The total also counts the modes that a plan leaves alone; their control risks, while it runs."""
+        programmes = [course.programme for course in courses.values()]
+        runs_for = max(inf if each.lasting else np.max(each.reached, initial=0) for each in programmes)
+        by_mode = {}
+        for mode in self.modes:
+            if course := courses.get(mode.name):
+                projection = self.project(mode, course.programme, intervals=intervals)
+                # A horizon moves on with the calendar, so only the wait for a lasting measure is behind it.
+                past = course.past if self.months == inf else course.past_until_reached
+                by_mode[mode.name] = {metric: self._whole(metric, projection, past) for metric in metrics}
+            elif every_mode:
+                projection, as_it_is = self.project(mode, intervals=intervals), self.uncorrected[mode.name]
+                by_mode[mode.name] = {
+                    m: as_it_is.get(m) or self.estimate(m, projection, runs_for) for m in metrics
+                }
+        return by_mode
+
+    def _whole(self, metric: Metric, projection: Projection, past: Past | None) -> Estimate:
+        """A programme's risk is that of its whole length: what has accrued since its start, and what is left."""
+        left = self.estimate(metric, projection)
+        if not (past and metric.accrues):
+            return left
+        return left + self.accrued(metric, past, past.months, intervals=projection.intervals)
+
+    def accrued(self, metric: Metric, past: Past, months: float, *, intervals: bool) -> Estimate:
+        """Today's fit over the flying that was done. Every flight was flown, so all its hazard counts."""
+        outlook = past.mode.outlook(self.counting, past.programme)
+        outlook = replace(outlook, counting="every") if metric.accrues else outlook
+        estimate = self.estimate(metric, Projection(past.mode, outlook, past.months, intervals), months)
+        return replace(estimate, accrued=estimate.value)
+
+    def months_under(self, programme: Programme) -> float:
+        """A plan is judged to its end, also past the horizon."""
+        reached = np.atleast_1d(programme.reached)
+        return max(self.months, min(float(reached[np.isfinite(reached)].max(initial=0)), MAX_DEADLINE_MONTHS))
+
     def forecast(self, mode: FleetMode, plan: str | None, programme: Programme) -> Forecast:
         outlook = mode.outlook(self.counting, programme)
         if self.months < inf:
-            running = outlook.by_month(int(self.months), Outlook.missed_failures)
+            running = outlook.by_month(ceil(self.months_under(programme)), Outlook.missed_failures)
         else:
             running = outlook.by_month(
                 min(max(ceil(outlook.months_at_risk().max(initial=0)), 1), MAX_FORECAST_MONTHS)
@@ -162,34 +175,40 @@ class Method:
             mode.name, units.unit_ids, units.age, failing[mode.units], np.full(len(units.age), np.nan)
         )
 
-    def project(self, mode: FleetMode, programme: Programme = UNCORRECTED) -> Projection:
-        if programme is UNCORRECTED and mode.name in self._projections:
-            return self._projections[mode.name]
-        projection = Projection(mode, mode.outlook(self.counting, programme), self.months, self.full)
-        if programme is UNCORRECTED:
-            self._projections[mode.name] = projection
-        return projection
+    def project(
+        self, mode: FleetMode, programme: Programme = UNCORRECTED, *, intervals: bool = True
+    ) -> Projection:
+        if programme is not UNCORRECTED:
+            outlook = mode.outlook(self.counting, programme)
+            return Projection(mode, outlook, self.months_under(programme), self.full and intervals)
+        if mode.name not in self._projections:
+            self._projections[mode.name] = Projection(
+                mode, mode.outlook(self.counting, programme), self.months, self.full
+            )
+        projection = self._projections[mode.name]
+        return projection if intervals else replace(projection, intervals=False)
 
     def estimate(self, metric: Metric, projection: Projection, months: float | None = None) -> Estimate:
         """The metric's own formula, at the fitted life and at each plausible one."""
         assert metric.formula
-        months = self.months if months is None else months
-        if lack := self._lack(metric, projection.mode, months):
+        if months is None:
+            months = metric.days_ahead / DAYS_PER_MONTH if metric.days_ahead else projection.months
+        if lack := self.lack(metric, projection.mode, months):
             return Estimate(None, lack=lack)
         given = self._arguments(metric, projection.mode, months)
-        factors = {name: value for name, value in given.items() if isinstance(value, Estimate)}
+        factors = {name: value for name, value in given.items() if isinstance(value, Factor)}
         formula = partial(metric.formula, **given | {name: each.value for name, each in factors.items()})
         estimate = projection.estimate(formula)
         for factor in factors.values() if projection.intervals else ():
-            estimate *= factor.relative()
+            estimate = factor.widen(estimate)
         return estimate
 
     def figures(
-        self, by_mode: Mapping[str, Estimates], plan: Programmes | None, name: str | None
+        self, by_mode: Mapping[str, Estimates], plan: Courses | None, name: str | None
     ) -> list[Figure]:
         """Rows for each mode, or for those of a plan, and for the total of all modes if there are several."""
         rows = [
-            self._figure(metric, estimate, mode, name, judged=True)
+            self.figure(metric, estimate, mode, name, judged=True)
             for mode, estimates in by_mode.items()
             if plan is None or mode in plan
             for metric, estimate in estimates.items()
@@ -197,7 +216,7 @@ class Method:
         if len(by_mode) > 1:
             for metric in next(iter(by_mode.values())):
                 total = reduce(add, (estimates[metric] for estimates in by_mode.values()))
-                rows.append(self._figure(metric, total, None, name, judged=self.judges_total))
+                rows.append(self.figure(metric, total, None, name, judged=self.judges_total))
         return rows
 
     def _estimates(
@@ -215,7 +234,7 @@ class Method:
     def _inputs(self) -> dict[str, dict[str, Any]]:
         return {mode.name: self.inputs(mode) for mode in self.modes}
 
-    def _lack(self, metric: Metric, mode: FleetMode, months: float) -> Lack | None:
+    def lack(self, metric: Metric, mode: FleetMode, months: float) -> Lack | None:
         for name in metric.arguments:
             if isinstance(value := self._inputs[mode.name].get(name), Lack):
                 return value
@@ -226,7 +245,7 @@ class Method:
         is_timed = "rate" in metric.needs or ("months" in metric.arguments and 0 < months < inf)
         return no_rate(self.fleet) if is_timed and not mode.has_rate else None
 
-    def _figure(
+    def figure(
         self, metric: Metric, estimate: Estimate, mode: str | None, plan: str | None, judged: bool
     ) -> Figure:
         guideline = metric.limit(self.guidelines) if judged else None
@@ -245,4 +264,11 @@ class Method:
         if p_exceeds is not None and metric.worse == "lower":
             p_exceeds = 1 - p_exceeds
         level = metric.level(value, self.guidelines) if judged else None
-        return Figure(metric.name, value, mode, plan, lower, upper, guideline, p_exceeds, level)
+        note = (
+            None
+            if estimate.accrued is None
+            else f"{estimate.accrued:.3g} has accrued, and {value - estimate.accrued:.3g} is left."
+        )
+        return Figure(
+            metric.name, value, mode, plan, lower, upper, guideline, p_exceeds, level, note, estimate.accrued
+        )

@@ -1,15 +1,16 @@
 """TARAM in a case: what its metrics are given, its compliance time, caveats and advice."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
 from functools import cached_property
 from math import floor
-from typing import Any
+from operator import attrgetter
+from typing import Any, cast
+
+import numpy as np
 
 from fleetrisk.risk import Consequence, fleet_risk, fleet_risk_90d, taram
 from fleetrisk.risk.taram import (
-    COMPLIANCE_DAYS,
     COMPLIANCE_MONTHS,
     EXPECTED_FAILURES,
     FLEET_RISK,
@@ -18,14 +19,14 @@ from fleetrisk.risk.taram import (
 )
 from schemas.case import GateLink
 from schemas.errors import InputError
+from tasks.assess.estimate import Estimate, Factor
+from tasks.assess.fleet_mode import FleetMode
 from tasks.assess.lacks import Lack, no_rate
 from tasks.assess.methods import compliance
 from tasks.assess.methods.method import Method
 from tasks.assess.methods.taram_table import Taram
-from tasks.assess.projection import FleetMode
 from tasks.assess.results import Figure, Findings, UnitRisk
 from tasks.caveats import Caveat, caveat_kind
-from tasks.wording import in_months
 
 REPEATS_WORTH_A_CAVEAT = 1.01
 MOST_OCCUPANTS = 900
@@ -72,27 +73,38 @@ class TaramMethod(Method):
     )
 
     def inputs(self, mode: FleetMode) -> dict[str, Any]:
-        return {"consequence": self.consequence, "occupants": self.given.occupants or NO_OCCUPANTS}
+        return {"consequence": self._consequence, "occupants": self.given.occupants or NO_OCCUPANTS}
+
+    @property
+    def consequence(self) -> Consequence:
+        return cast(Consequence, self._consequence.value)
 
     @cached_property
-    def consequence(self) -> Consequence:
+    def _consequence(self) -> Factor:
         given: Taram = self.given
         if given.severity is not None:
-            return Consequence(given.non_detection, given.severity)
-        outcomes = [
-            (
-                [self.gate_probability(link) if isinstance(link, GateLink) else link for link in each.chain],
-                each.injury_ratio,
-            )
+            return Factor(Consequence(given.non_detection, given.severity))
+        chains = [
+            [
+                self.gate_probability(link) if isinstance(link, GateLink) else Estimate(link)
+                for link in each.chain
+            ]
             for each in given.outcomes
         ]
-        if (severity := taram.severity(outcomes)) > 1 + 1e-9:
+
+        def severity_by(read: Callable[[Estimate], Any]) -> Any:
+            pairs = zip(chains, given.outcomes, strict=True)
+            return taram.severity((list(map(read, chain)), each.injury_ratio) for chain, each in pairs)
+
+        if (severity := severity_by(attrgetter("value"))) > 1 + 1e-9:
             raise InputError.at_key(
                 "taram.outcomes",
                 f"the chains times their injury ratios add up to {severity:.4g}, and a "
                 "severity cannot be over 1. Make the outcomes exclude one another.",
             )
-        return Consequence(given.non_detection, severity)
+        draws = severity_by(attrgetter("spread"))
+        size = Estimate(severity, draws if np.ndim(draws) else None)
+        return Factor.of(Consequence(given.non_detection, severity), size)
 
     def assess(self) -> Findings:
         findings = super().assess()
@@ -114,33 +126,6 @@ class TaramMethod(Method):
         risks = taram.unit_individual_risks(self.project(mode).outlook, self.consequence)
         return replace(super().unit_risk(mode), individual_risk=risks[mode.units])
 
-    def deadline_advice(self, findings: Findings, as_of: date) -> Iterator[str]:
-        days, months = (findings.of_case(metric.name) for metric in (COMPLIANCE_DAYS, COMPLIANCE_MONTHS))
-        if days.value is None or months.value is None:
-            return
-        if days.value == 0:
-            yield "Act before further flight: the fleet is over TARAM's limits within a day."
-            return
-        time = f"{days.value:,.0f} day{'s' * (days.value > 1)}"
-        if months.value:
-            time = f"{in_months(months.value)} ({time})"
-        by = as_of + timedelta(min(days.value, (date.max - as_of).days))
-        doubt = ""
-        if months.lower is not None and months.lower < months.value:
-            doubt = f" The fit's uncertainty could make that {in_months(months.lower)}."
-        yield f"Correct the fleet within {time}, by {by}.{doubt}"
-
-    def closing_advice(self, findings: Findings) -> Iterator[str]:
-        is_assessed = all(mode.has_rate and mode.has_hourly_hazard for mode in self.modes)
-        if is_assessed and findings.of_case(COMPLIANCE_MONTHS.name).value is None:
-            yield "TARAM sets no compliance time, but the risk is too high to be left until retirement." + (
-                " Build the fix into future deliveries." if self.fleet.future_deliveries else ""
-            )
-
-    def plan_advice(self, over: Sequence[Figure]) -> Iterator[str]:
-        if any(figure.metric == FLEET_RISK.name for figure in over):
-            yield "It is slower than the compliance time allows: fleet_risk is over its guideline before it ends."
-
     def _compliance(self, modes: Sequence[FleetMode], name: str | None) -> list[Figure]:
         if not all(mode.has_rate for mode in modes):
             return [Figure.unassessed(metric, no_rate(self.fleet), name) for metric in compliance.METRICS]
@@ -148,7 +133,7 @@ class TaramMethod(Method):
 
     def _over_time(self, modes: Sequence[FleetMode]) -> compliance.RiskOverTime:
         return compliance.RiskOverTime(
-            [self.project(mode) for mode in modes], self.consequence, self.guidelines
+            [self.project(mode) for mode in modes], self._consequence, self.guidelines
         )
 
     def _repeats(self, mode: FleetMode) -> list[Caveat]:

@@ -1,9 +1,7 @@
 """What to distrust in a plan's figures."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from tasks.assess.methods.method import Method
 from tasks.assess.plans.rollout import Rollout
 from tasks.caveats import Caveat, caveat_kind
 
@@ -39,14 +37,6 @@ PLAN_RATE_TOO_LOW = caveat_kind(
     "assume that all of those are done on that day. Raise the rate, or move the deadline.",
     noun="plan",
 )
-PLAN_PAST_HORIZON = caveat_kind(
-    "plan_past_horizon",
-    may_understate=True,
-    meaning="A plan is not complete within the horizon",
-    sentence='plan "{plan}": it is not complete within the horizon of {months:g} months, and its risk factors '
-    "leave out the failures after that. Raise {table}.horizon_months to count them.",
-    noun="plan",
-)
 OVERHAUL_ASSUMED = caveat_kind(
     "overhaul_assumed",
     may_understate=True,
@@ -57,7 +47,7 @@ OVERHAUL_ASSUMED = caveat_kind(
 )
 
 
-def plan_caveats(rollout: Rollout, methods: Sequence[Method]) -> list[Caveat]:
+def plan_caveats(rollout: Rollout) -> list[Caveat]:
     plan, caveats = rollout.plan, []
     named: dict[str, Any] = {"subjects": [plan.name], "plan": plan.name}
     if plan.adopted and not plan.start:
@@ -68,9 +58,6 @@ def plan_caveats(rollout: Rollout, methods: Sequence[Method]) -> list[Caveat]:
         caveats.append(PLAN_INSTANT(**named))
     if plan.units_per_month and rollout.last_turn() > rollout.deadline >= 0:
         caveats.append(PLAN_RATE_TOO_LOW(**named, rate=plan.units_per_month))
-    for method in methods:
-        if min(rollout.last_turn(), rollout.deadline) > method.months:
-            caveats.append(PLAN_PAST_HORIZON(**named, months=method.months, table=method.key))
     overhauled_again = (
         unit
         for mode in rollout.modes

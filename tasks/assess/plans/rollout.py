@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from fleetrisk.life.weibull import Floats
-from fleetrisk.risk import DAYS_PER_MONTH, Programme, missed_share, months_until_turn
+from fleetrisk.risk import DAYS_PER_MONTH, Inspections, Programme, months_until_turn
 from schemas.case import Fleet
 from schemas.plan import Plan
-from tasks.assess.projection import FleetMode
+from tasks.assess.fleet_mode import FleetMode
 from tasks.assess.results import OverdueUnit
 
 # What falls due today is not yet late, however its months were rounded.
@@ -67,9 +67,27 @@ class Rollout:
             return self.start + self.plan.within_months
         return np.inf if self.plan.units_per_month else self.start
 
+    @property
+    def last_reached(self) -> float:
+        return min(self.deadline, self.last_turn())
+
+    @property
+    def needs_record(self) -> bool:
+        """Whether only a record shows that it has reached a unit."""
+        plan = self.plan
+        return bool(not plan.lasting or plan.life_factor or (plan.inspect_every and plan.paced))
+
+    @property
+    def work_that_reaches(self) -> tuple[str, ...]:
+        return ("renewed", "clear", "found") if self._is_done_by_inspection else ("renewed",)
+
+    @property
+    def _is_done_by_inspection(self) -> bool:
+        return bool(self.plan.inspect_every and not self.plan.life_factor)
+
     def last_turn(self) -> float:
         """When the rate alone would reach the last unit."""
-        return max(float(self._turns(mode).max(initial=-np.inf)) for mode in self.modes)
+        return max(float(self._turns(mode)[~self._exempt(mode)].max(initial=-np.inf)) for mode in self.modes)
 
     def past_old_overhaul(self, mode: FleetMode) -> Any:
         """Units overhauled under the plan whose parts' ages have since restarted at the interval it replaces."""
@@ -81,17 +99,71 @@ class Rollout:
         return self._since_start(units.renewed_on) & restarted
 
     def _programme(self, mode: FleetMode) -> Programme:
-        plan, missed, retire_at = self.plan, None, self.plan.retire_at
-        if plan.inspect_every:
-            assert mode.mode.growth and plan.detection is not None
-            missed = missed_share(mode.mode.growth.to_critical, plan.inspect_every, plan.detection)
-        reached = np.zeros(len(mode.fleet))  # a future delivery comes with the plan in place
-        reached[mode.units] = self._reached(mode)
+        plan, retire_at = self.plan, self.plan.retire_at
+        reached = np.zeros(len(mode.fleet))  # a delivery with no date comes with the plan in place
+        reached[mode.units] = np.where(self._exempt(mode), 0, self._reached(mode))
+        self._reach_deliveries(mode, reached)
         if retire_at and retire_at >= (self.fleet.retire_at or np.inf):
             # A unit that is past both ages keeps its twelve months under a plan that lowers nothing.
-            kept = np.maximum(retire_at, mode.fleet.retirement_age)
-            return Programme(reached, missed, plan.overhaul_every, kept, plan.life_factor)
-        return Programme(reached, missed, plan.overhaul_every, retire_at, plan.life_factor)
+            retire_at = np.maximum(retire_at, mode.fleet.retirement_age)  # type: ignore[assignment]
+        return Programme(
+            reached, None, plan.overhaul_every, retire_at, plan.life_factor, self._inspections(mode)
+        )
+
+    def _exempt(self, mode: FleetMode) -> Any:
+        """The roster's units that are not yet delivered, or that came corrected."""
+        to_come = np.broadcast_to(mode.fleet.delivered_in, len(mode.fleet))[mode.units] > 0
+        if not self.plan.production_fix:
+            return to_come
+        return to_come | (mode.evidence.at_risk.in_service_on >= np.datetime64(self.plan.production_fix, "D"))
+
+    def _reach_deliveries(self, mode: FleetMode, reached: Floats) -> None:
+        """They join the queue as they come, until production is fixed or the plan is complete."""
+        plan, fleet = self.plan, mode.fleet
+        if not len(coming := np.flatnonzero(np.atleast_1d(fleet.delivered_in) > 0)):
+            return
+        coming = coming[np.argsort(fleet.delivered_in[coming], kind="stable")]
+        arrival = fleet.delivered_in[coming]
+        last = float(reached[np.isfinite(reached) | (not plan.lasting)].max(initial=0))
+        turns = np.full(len(coming), max(self.deadline, last))
+        if plan.units_per_month:
+            counts = fleet.count[coming]
+            waiting = int((reached > 0).sum())
+            in_queue = months_until_turn(
+                np.append(max(waiting - 1, 0), waiting + np.cumsum(counts) - 1),
+                plan.units_per_month,
+                plan.timing,
+            )
+            queue = np.minimum(max(last, self.start) + in_queue - in_queue[0] * bool(waiting), turns[0])
+            is_complete = np.logical_or.accumulate(arrival >= np.append(max(last, self.start), queue[1:-1]))
+            turns = np.where(is_complete, 0, queue[1:])
+        fixed_from = self._months_to(plan.production_fix) if plan.production_fix else np.inf
+        reached[coming] = np.where((arrival >= fixed_from + _TODAY) | (arrival >= turns), 0, turns)
+
+    def _inspections(self, mode: FleetMode) -> Inspections | None:
+        plan, units, earlier = self.plan, mode.evidence.at_risk, mode.evidence.earlier
+        if not plan.inspect_every:
+            return None
+        assert mode.mode.growth and plan.detection is not None
+        to_critical, wait, on_record = mode.mode.growth.to_critical, np.zeros(len(mode.fleet)), None
+        if plan.adopted:
+            # Once it has begun, each inspection is taken to be made as late as the plan allows.
+            goes_by_interval = self._done[mode.name] | (self.start < _TODAY and not plan.paced)
+            flying_left = np.maximum(self._next_inspection(mode), 0) * units.per_month
+            wait[mode.units] = np.where(goes_by_interval & ~self._exempt(mode), flying_left, 0)
+        if earlier:
+            ages = earlier.clear_inspections(
+                units.unit_ids, units.age - np.minimum(units.part_age, to_critical)
+            )
+            on_record = np.full((len(ages), len(mode.fleet)), np.nan)
+            on_record[:, mode.units] = np.minimum(ages - units.age, 0)
+        return Inspections(plan.inspect_every, to_critical, plan.detection, wait, on_record)
+
+    def _next_inspection(self, mode: FleetMode) -> Floats:
+        assert self.plan.inspect_every
+        units = mode.evidence.at_risk
+        last = np.fmax(self._months_to(np.fmax(units.inspected_on, units.renewed_on)), self.start)
+        return np.fmax(last, self._months_to(units.in_service_on)) + self.plan.inspect_every / units.per_month
 
     def _reached(self, mode: FleetMode) -> Floats:
         """An overdue unit gets no credit from the plan, unless the plan's rate still says when it is done."""
@@ -116,17 +188,16 @@ class Rollout:
 
     def _next_due(self, mode: FleetMode) -> Floats:
         """The first thing that the plan asks of each unit: to be reached, and then to keep to its limits."""
-        plan, done, planned = self.plan, self._done[mode.name], self._planned(mode)
-        needs_record = not plan.lasting or plan.life_factor or (plan.inspect_every and plan.paced)
-        limit = self._next_limit(mode)
-        return np.where(done, limit, planned if needs_record else np.maximum(planned, limit))
+        done, planned, limit = self._done[mode.name], self._planned(mode), self._next_limit(mode)
+        return np.where(
+            done | self._exempt(mode), limit, planned if self.needs_record else np.maximum(planned, limit)
+        )
 
     def _next_limit(self, mode: FleetMode) -> Floats:
         plan, units = self.plan, mode.evidence.at_risk
         limits = [np.full(len(units.age), np.inf)]
         if plan.inspect_every:
-            last = np.fmax(self._months_to(np.fmax(units.inspected_on, units.renewed_on)), self.start)
-            limits.append(last + plan.inspect_every / units.per_month)
+            limits.append(self._next_inspection(mode))
         if plan.overhaul_every:
             limits.append((plan.overhaul_every - units.part_age) / units.per_month)
             from_record = self._months_to(units.renewed_on) + plan.overhaul_every / units.per_month
@@ -142,7 +213,7 @@ class Rollout:
         for mode in self.modes:
             units = mode.evidence.at_risk
             done[mode.name] = self._since_start(units.renewed_on)
-            if self.plan.inspect_every and not self.plan.life_factor:
+            if self._is_done_by_inspection:
                 done[mode.name] |= self._since_start(units.inspected_on)
         return done
 
@@ -156,7 +227,7 @@ class Rollout:
     @cached_property
     def _places(self) -> dict[str, Floats]:
         """Each waiting unit's place in the queue, oldest first. One visit serves all the plan's modes."""
-        waiting = [np.flatnonzero(~self._done[mode.name]) for mode in self.modes]
+        waiting = [np.flatnonzero(~self._done[mode.name] & ~self._exempt(mode)) for mode in self.modes]
         at_risk = [(mode.evidence.at_risk, own) for mode, own in zip(self.modes, waiting, strict=True)]
         oldest_first = np.argsort(-np.concatenate([units.age[own] for units, own in at_risk]), kind="stable")
         places = np.empty(len(oldest_first))

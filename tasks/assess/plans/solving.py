@@ -1,4 +1,4 @@
-"""The loosest plan of each kind that would pass, if it started on the as-of date."""
+"""The loosest plan of each kind that would pass and keep the date to correct by, if it started on the as-of date."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,9 +11,11 @@ from fleetrisk.risk.metric import exceeds
 from fleetrisk.risk.search import last_passing
 from schemas.case import Case
 from schemas.plan import MAX_DEADLINE_MONTHS, MIN_INTERVAL, Plan
+from tasks.assess.deadline import TimeLimits
+from tasks.assess.fleet_mode import FleetMode
 from tasks.assess.methods.method import Method
+from tasks.assess.plans.course import courses_of
 from tasks.assess.plans.rollout import Rollout
-from tasks.assess.projection import FleetMode
 from tasks.assess.results import SolvedPlan
 from tasks.wording import in_months
 
@@ -35,7 +37,7 @@ class Measure:
 
 
 def solve_plans(
-    case: Case, as_of: date, methods: Sequence[Method], over: set[str | None]
+    case: Case, as_of: date, methods: Sequence[Method], limits: TimeLimits, over: set[str | None]
 ) -> list[SolvedPlan]:
     """`over` names the modes that are over a guideline. Where their sum is judged, they are solved as one."""
     modes = methods[0].modes
@@ -47,14 +49,16 @@ def solve_plans(
         else [[mode] for mode in modes if mode.name in over]
     )
     return [
-        _solve(case, as_of, methods, group, measure) for group in groups for measure in _measures(case, group)
+        _solve(case, as_of, methods, limits, group, measure)
+        for group in groups
+        for measure in _measures(case, group)
     ]
 
 
 def _measures(case: Case, modes: Sequence[FleetMode]) -> Iterator[Measure]:
     assert case.fleet
     clock, units = case.fleet.clock, max(1, *(len(mode.fleet) for mode in modes))
-    yield Measure("within_months", 0, MAX_DEADLINE_MONTHS, 12, "deadline", "fix every unit within {months}")
+    yield Measure("within_months", 0, MAX_DEADLINE_MONTHS, 12, "deadline", "fix every unit {within}")
     yield Measure(
         "units_per_month",
         31 * units,
@@ -84,7 +88,12 @@ def _measures(case: Case, modes: Sequence[FleetMode]) -> Iterator[Measure]:
 
 
 def _solve(
-    case: Case, as_of: date, methods: Sequence[Method], modes: Sequence[FleetMode], measure: Measure
+    case: Case,
+    as_of: date,
+    methods: Sequence[Method],
+    limits: TimeLimits,
+    modes: Sequence[FleetMode],
+    measure: Measure,
 ) -> SolvedPlan:
     name = modes[0].name if len(modes) == 1 else None
     if lacking := next(filter(None, (method.lacking for method in methods)), None):
@@ -96,18 +105,13 @@ def _solve(
         # A rate of zero stands for one so low that it reaches no unit.
         setting = value or (_NO_RATE if measure.key == "units_per_month" else 0)
         plan = Plan(name="solved", **{measure.key: setting, **measure.other_keys})
-        programmes = Rollout(plan, case.fleet, as_of, modes).programmes
-        return max(method.excess(programmes) for method in methods)
+        courses = courses_of(Rollout(plan, case.fleet, as_of, modes))
+        return max(limits.excess(courses), *(method.excess(courses) for method in methods))
 
     if not exceeds(excess(measure.loosest)):
-        return SolvedPlan(measure.key, None, name, f"Any {measure.kind} would pass.", any_passes=True)
+        return SolvedPlan(measure.key, None, name, f"Any {measure.kind} would pass.")
     value = last_passing(excess, measure.tightest, measure.loosest, measure.guess)
     if exceeds(excess(value)):
         return SolvedPlan(measure.key, None, name, f"No {measure.kind} is enough by itself.")
-    wording = measure.wording.format(value=value, months=in_months(value))
-    horizon = min(method.months for method in methods)
-    if measure.key == "units_per_month" and any(
-        value * horizon < len(mode.evidence.at_risk.age) for mode in modes
-    ):
-        wording += f" (which runs past the horizon of {in_months(horizon)})"
+    wording = measure.wording.format(value=value, within=f"within {in_months(value)}" if value else "at once")
     return SolvedPlan(measure.key, value, name, f"{wording[0].upper()}{wording[1:]}.", wording)

@@ -7,41 +7,74 @@ from math import inf
 
 import numpy as np
 
-from fleetrisk.risk.plans import OVERDUE_UNITS
+from fleetrisk.risk.metric import exceeds
+from fleetrisk.risk.plans import FAILURES_AFTER_FIX, OVERDUE_UNITS
 from schemas.case import Case
 from schemas.errors import InputError
+from tasks.assess.deadline import TimeLimits
+from tasks.assess.fleet_mode import FleetMode
 from tasks.assess.lacks import no_rate
 from tasks.assess.methods.method import Method
+from tasks.assess.plans.choosing import Candidate, cheapest_safe_set
+from tasks.assess.plans.course import Courses, courses_of
 from tasks.assess.plans.doubts import plan_caveats
 from tasks.assess.plans.rollout import Rollout
-from tasks.assess.projection import FleetMode
 from tasks.assess.results import Figure, Findings, PlanVerdict
 from tasks.wording import some_of
 
 
-def assess_plans(case: Case, as_of: date, methods: Sequence[Method]) -> Findings:
+def judge_plans(case: Case, as_of: date, methods: Sequence[Method], findings: Findings) -> list[Candidate]:
+    """Adds each plan's figures and verdict to the findings, and returns those that could be recommended."""
     assert case.fleet
-    findings = Findings()
-    risks = []
+    verdicts, risks, candidates = [], [], []
     for number, plan in enumerate(case.plans, 1):
         modes = [mode for mode in methods[0].modes if plan.modes is None or mode.name in plan.modes]
         rollout = Rollout(plan, case.fleet, as_of, modes)
         _check_inputs(rollout, f"plans[{number}]")
-        figures = _figures(rollout, methods)
-        findings.figures += figures
-        findings.plans.append(_verdict(rollout, figures, methods))
-        findings.caveats += plan_caveats(rollout, methods)
+        courses = courses_of(rollout)
+        figures = _figures(rollout, courses, methods)
+        verdicts.append(_verdict(rollout, figures, methods))
         risks.append(_overall_risk(figures, methods))
+        if _verdict(rollout, [figure for figure in figures if figure.mode], methods).passes:
+            candidates.append(Candidate(plan.name, plan.cost, risks[-1], courses, bool(verdicts[-1].passes)))
+        findings.figures += figures
+        findings.caveats += plan_caveats(rollout)
         if plan.adopted:
             findings.add(_overdue(rollout))
         if methods[0].full:
             findings.forecasts += [
-                methods[0].forecast(mode, plan.name, rollout.programmes[mode.name])
+                methods[0].forecast(mode, plan.name, courses[mode.name].programme)
                 for mode in modes
                 if mode.has_rate
             ]
-    findings.plans = _ranked(findings.plans, risks)
-    return findings
+    findings.plans += _ranked(verdicts, risks)
+    return candidates
+
+
+def recommend(
+    candidates: Sequence[Candidate], findings: Findings, methods: Sequence[Method], limits: TimeLimits | None
+) -> list[PlanVerdict]:
+    """The verdicts, with the plans marked that together make the case safe."""
+    late = {each.name for each in candidates if limits and exceeds(limits.excess(each.courses))}
+    uncorrected = [figure for figure in findings.figures if figure.plan is None]
+    # No plan reaches a unit that has had the fix.
+    is_hopeless = any(figure.metric == FAILURES_AFTER_FIX.name for figure in findings.over_guideline)
+    timely = (
+        []
+        if is_hopeless
+        else [each for each in candidates if each.name not in late or len(methods[0].modes) > 1]
+    )
+    chosen = {each.name for each in cheapest_safe_set(timely, uncorrected, methods, limits)}
+    verdicts = []
+    for verdict in findings.plans:
+        is_chosen = verdict.plan in chosen
+        is_late = verdict.plan in late and not is_chosen
+        reason = verdict.reason + " It is slower than the date to correct by allows." * (
+            is_late and bool(verdict.passes)
+        )
+        reason += " It passes together with the other recommended plans." * (is_chosen and not verdict.passes)
+        verdicts.append(replace(verdict, recommended=is_chosen, is_late=is_late, reason=reason))
+    return verdicts
 
 
 def _check_inputs(rollout: Rollout, place: str) -> None:
@@ -61,7 +94,7 @@ def _check_inputs(rollout: Rollout, place: str) -> None:
             )
 
 
-def _figures(rollout: Rollout, methods: Sequence[Method]) -> list[Figure]:
+def _figures(rollout: Rollout, courses: Courses, methods: Sequence[Method]) -> list[Figure]:
     name = rollout.plan.name
     if any(_needs_missing_rate(mode, rollout) for mode in rollout.modes):
         return [
@@ -72,7 +105,7 @@ def _figures(rollout: Rollout, methods: Sequence[Method]) -> list[Figure]:
             for mode in rollout.modes
             for metric in method.criteria
         ]
-    return [figure for method in methods for figure in method.plan_figures(name, rollout.programmes)]
+    return [figure for method in methods for figure in method.plan_figures(name, courses)]
 
 
 def _needs_missing_rate(mode: FleetMode, rollout: Rollout) -> bool:
@@ -120,10 +153,7 @@ def _ranked(verdicts: Sequence[PlanVerdict], risks: Sequence[float]) -> list[Pla
         if verdict.passes
     )
     ranks = {number: rank for rank, (_, _, number) in enumerate(passing, 1)}
-    return [
-        replace(verdict, rank=ranks.get(number), recommended=ranks.get(number) == 1)
-        for number, verdict in enumerate(verdicts)
-    ]
+    return [replace(verdict, rank=ranks.get(number)) for number, verdict in enumerate(verdicts)]
 
 
 def _overdue(rollout: Rollout) -> Findings:

@@ -4,12 +4,16 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from fleetrisk.life.draws import DRAWS
 from fleetrisk.life.weibull import Floats
 from fleetrisk.risk import systems
 from fleetrisk.trees import BowTie
 from fleetrisk.trees.sampling import SAMPLES
 from schemas.case import Case, GateLink, System
 from schemas.errors import InputError, Place
+from tasks.assess.estimate import Estimate
 from tasks.assess.life.refit import ModeFit
 from tasks.assess.results import Figure, Findings
 from tasks.assess.system.advice import advice
@@ -27,15 +31,6 @@ SAMPLES_IN_TAIL = 100
 """How many samples should lie beyond `min_safety_index` for it to be judged."""
 MOST_SAMPLES = 500_000
 
-GATE_UNCERTAIN = caveat_kind(
-    "gate_uncertain",
-    may_understate=True,
-    meaning="A gate in a TARAM chain is itself uncertain",
-    sentence='taram: the gate "{gate}" of {file} is taken at {value:.3g}, but is itself uncertain, from '
-    "{lower:.3g} to {upper:.3g} (90%). The risks' intervals and p_exceeds leave that out. To see the "
-    "risk at the high end, put {upper:.3g} in the chain.",
-    noun="gate",
-)
 SYSTEM_NOT_JUDGED = caveat_kind(
     "system_not_judged",
     may_understate=True,
@@ -83,7 +78,9 @@ def gate_probability(
     models: Mapping[str, str],
     modes: Modes,
     warn: Callable[[list[Caveat]], None] | None = None,
-) -> float:
+    *,
+    intervals: bool = True,
+) -> Estimate:
     """A gate's probability, for a TARAM chain. `warn` is given the model's caveats."""
     model = replace(parse_model(models[link.model], link.model, link.gate), effects=())
     hours = link.mission_hours
@@ -92,22 +89,13 @@ def gate_probability(
     with refusing(model.file, model.places):
         mission, caveats = _mission(model, hours, f'the link to "{link.gate}"', case, modes, SAMPLES)
         if warn:
-            warn(caveats + _uncertainty_left_out(mission))
-    return mission.solution.probability
-
-
-def _uncertainty_left_out(mission: Mission) -> list[Caveat]:
-    """A chain takes one number, so the TARAM intervals are too narrow if that number is itself uncertain."""
-    if not mission.is_uncertain:
-        return []
-    value = mission.solution.probability
-    lower, upper, _ = interval(mission.samples[mission.tree.top], value=value)
-    gate = mission.tree.top
-    return [
-        GATE_UNCERTAIN(
-            subjects=[gate], gate=gate, file=mission.model.file, value=value, lower=lower, upper=upper
+            warn(caveats)
+        draws = (
+            np.resize(mission.samples[mission.tree.top], DRAWS)
+            if intervals and mission.is_uncertain
+            else None
         )
-    ]
+    return Estimate(mission.solution.probability, draws)
 
 
 def _mission(

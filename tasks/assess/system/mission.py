@@ -106,8 +106,13 @@ class Mission:
         if self._rests_on_one_fit:
             lives |= {name: event.scenarios(hours) for name, event in self._uncertain.items()}
             solved = self._by_name(self.solver.solve(hours, lives, SAMPLE_TOLERANCE))
-            plausible = next(iter(self._uncertain.values())).fit.lives
-            return {name: plausible.draws(np.resize(each, len(plausible))) for name, each in solved.items()}
+            # On the mode's own stream, the gate is high in the draws in which the mode's failures are.
+            event = next(iter(self._uncertain.values()))
+            plausible = event.fit.lives
+            return {
+                name: plausible.draws(np.resize(each, len(plausible)), event.stream)
+                for name, each in solved.items()
+            }
         lives |= {name: event.draws(hours, count) for name, event in self._uncertain.items()}
         return self._by_name(self.solver.solve(hours, lives | self._drawn(count), SAMPLE_TOLERANCE))
 

@@ -25,7 +25,9 @@ _FEW_DATES = 16
 def add_histories(connection: DuckDBPyConnection, cases: Sequence[Row]) -> None:
     """Gives each case `trends`: for its most pressing metrics, a list of series with the worst mode first."""
     for case in cases:
-        judged = most_pressing([figure for figure in case["figures"] if figure["plan"] is None])
+        judged = most_pressing(
+            [figure for figure in case["figures"] if figure["plan"] is None and figure["guideline"]]
+        )
         metrics = list(dict.fromkeys(figure["metric"] for figure in judged))[:_METRICS_CHARTED]
         case["trends"] = [
             [each | {"case_id": case["case_id"]} for each in judged if each["metric"] == metric][

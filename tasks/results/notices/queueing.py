@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 from fleetrisk.risk import worst
+from fleetrisk.risk.metric import metric_named
 from tasks.assess.case import CaseResult
+from tasks.caveats import in_order
 from tasks.explain.explaining import headline
 from tasks.results.notices.composing import signed
 from tasks.results.notices.events import case_failed, file_refused, flag_moved
@@ -20,6 +22,7 @@ from warehouse.runs import latest_case_errors
 from warehouse.troubles import Trouble, set_troubles
 
 _NEWS = ("opened", "escalated", "cleared")
+_MOST_CAVEATS = 3
 
 
 def queue_notices(run: Run, results: Sequence[CaseResult], events: Sequence[FlagEvent]) -> None:
@@ -62,19 +65,27 @@ def _about_flags(run: Run, case_id: str, result: CaseResult | None, events: Sequ
     severity: Severity = "success" if not risen else "warning" if worst(risen) == "action" else "failure"
     case = result.source.case if result else None
     name = f"{case_id}: {case.title}" if case and case.title else case_id
-    warnings = result.findings.warnings if result else []
+    deadline = result.findings.deadline if result else None
+    date = f", correct by {deadline.correct_by}" if deadline else ""
     body = signed(
         run.workspace,
         f"{name}, as of {run.as_of} (run {run.run_id})",
+        "\n".join(result.findings.advice) if result and (risen or deadline) else None,
         "\n".join(_flag_line(event, result) for event in events),
         headline(run.connection, run.run_id, case_id),
         _reports(result, events) if result else None,
-        "\n".join(result.findings.advice) if result and risen else None,
-        f"To distrust: {counted(len(warnings), 'warning')}. See `fleetrisk status`." if warnings else None,
+        _caveats(result) if result else None,
     )
-    return Notice(
-        "flag", severity, f"{case_id} is {result.level if result else 'closed'}: {changes}", body, case_id
-    )
+    title = f"{case_id} is {result.level if result else 'closed'}{date}: {changes}"
+    return Notice("flag", severity, title, body, case_id)
+
+
+def _caveats(result: CaseResult) -> str | None:
+    if not (caveats := in_order(result.findings.caveats)):
+        return None
+    grave = [caveat.message for caveat in caveats if caveat.may_understate][:_MOST_CAVEATS]
+    lines = [f"May be too low: {message}" for message in grave]
+    return "\n".join([*lines, f"To distrust: {counted(len(caveats), 'warning')}. See `fleetrisk status`."])
 
 
 def _flag_line(event: FlagEvent, result: CaseResult | None) -> str:
@@ -83,7 +94,10 @@ def _flag_line(event: FlagEvent, result: CaseResult | None) -> str:
     figure = next(
         (f for f in figures if (f.mode, f.plan, f.metric) == (flag.mode, flag.plan, flag.metric)), None
     )
-    comparison = event.note or against_guideline(asdict(figure or flag))
+    metric = metric_named(flag.metric)
+    comparison = event.note or against_guideline(
+        asdict(figure or flag) | {"worse": metric.worse, "bounds": metric.bounds}
+    )
     level = "" if event.change == "cleared" else f" ({flag.level})"
     return f"Flag {flag.flag_id} {event.change}{level}. {figure_name(asdict(flag))}: {comparison}"
 

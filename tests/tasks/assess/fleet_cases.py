@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from tasks.assess.case_schema import checked_case
+from tasks.assess.estimate import Estimate
 from tasks.assess.fleet import assess_fleet
 from tasks.assess.life.refit import refit
 from tasks.evidence.model import Exposure, ModeEvidence, UnitsAtRisk
@@ -52,7 +53,7 @@ def prepare(text, ages, **units):
 
 def assess(text, ages, *, full=True, as_of=AS_OF, **units):
     case, modes = prepare(text, ages, **units)
-    return assess_fleet(case, as_of, modes, gate_probability=lambda link: 0.25, full=full)
+    return assess_fleet(case, as_of, modes, gate_probability=lambda link: Estimate(0.25), full=full)
 
 
 def figure(findings, metric, plan=None, mode="crack"):

@@ -1,0 +1,140 @@
+"""One mode's units at risk and future deliveries, with its fit, as the mathematics takes them."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from fleetrisk.life import Weibull
+from fleetrisk.life.weibull import Floats
+from fleetrisk.risk import DAYS_PER_MONTH, Fleet, Outlook, Programme
+from fleetrisk.risk.outlook import Counting
+from schemas.case import Case
+from schemas.errors import InputError
+from schemas.mode import Mode
+from tasks.assess.estimate import Estimate, Factor
+from tasks.assess.life.coefficients import coefficient_of
+from tasks.assess.life.refit import ModeFit
+from tasks.evidence.model import ModeEvidence
+
+_MOST_DELIVERY_DATES = 1000
+
+
+@dataclass(frozen=True)
+class FleetMode:
+    """One mode of a case. Its fleet is the units at risk, then entries for `future_deliveries`."""
+
+    number: int
+    mode: Mode
+    evidence: ModeEvidence
+    fit: ModeFit
+    fleet: Fleet
+    covariates: Floats
+
+    @classmethod
+    def of(cls, case: Case, as_of: date, number: int, evidence: ModeEvidence, fit: ModeFit) -> "FleetMode":
+        assert case.fleet
+        units, (counts, months) = evidence.at_risk, _future_deliveries(case)
+        if np.isnan(units.retirement_age).any():
+            raise InputError.missing_key(
+                f"usage.{case.fleet.clock}_per_month",
+                "A unit that is past fleet.retire_at is "
+                "given twelve more months, and the records do not say how much it flies: add it.",
+            )
+
+        def with_deliveries(values: Any, theirs: Any) -> Floats:
+            return np.concatenate([values, np.broadcast_to(theirs, (len(counts), *values.shape[1:]))])
+
+        flight, per_month = _typical_flying(case, evidence) if len(counts) else (np.nan, np.nan)
+        days_to_delivery = (units.in_service_on - np.datetime64(as_of, "D")) / np.timedelta64(1, "D")
+        fleet = Fleet.of(
+            with_deliveries(units.age, 0.0),
+            part_ages=with_deliveries(units.part_age, 0.0),
+            per_month=with_deliveries(units.per_month, per_month if case.fleet.deliveries_per_month else 0.0),
+            retire_at=with_deliveries(units.retirement_age, case.fleet.retire_at or np.inf),
+            hours_per_cycle=with_deliveries(units.hours_per_cycle, flight),
+            count=with_deliveries(np.ones(len(units.age)), counts),
+            clock=case.fleet.clock,
+            overhaul_every=case.fleet.overhaul_every or np.inf,
+            # A unit that has an age is flying, whatever the roster says.
+            delivered_in=with_deliveries(
+                np.fmax(days_to_delivery, 0) / DAYS_PER_MONTH * (units.age == 0), months
+            ),
+        )
+        covariates = with_deliveries(units.covariates, _worst_covariates(evidence, fit) if len(counts) else 0)
+        return cls(number, case.modes[number], evidence, fit, fleet, covariates)
+
+    @property
+    def name(self) -> str:
+        return self.mode.name
+
+    @property
+    def units(self) -> slice:
+        """The entries of `fleet` that are on the roster."""
+        return slice(len(self.evidence.at_risk.age))
+
+    @cached_property
+    def life(self) -> Weibull:
+        return self.fit.of_units(self.covariates)
+
+    @cached_property
+    def has_rate(self) -> bool:
+        return not np.isnan(self.fleet.per_month).any()
+
+    @cached_property
+    def has_hourly_hazard(self) -> bool:
+        """It takes a flight's length to turn cycles into hours, or to end a falling hazard's first flight."""
+        first_flight = self.fleet.age_per_flight if self.life.shape < 1 else 1
+        return not np.isnan(self.fleet.age_per_hour * first_flight).any()
+
+    @cached_property
+    def has_flight_length(self) -> bool:
+        return not np.isnan(self.fleet.age_per_flight[self.units]).any()
+
+    def hazard_coefficient(self, level: int, uncertain: bool) -> Factor:
+        if (level, uncertain) not in self._coefficients:
+            found = coefficient_of(self.mode, self.evidence, level)
+            size = Estimate(found.value, found.draws(self.number) if uncertain else None)
+            self._coefficients[level, uncertain] = Factor.of(found.value, size)
+        return self._coefficients[level, uncertain]
+
+    @cached_property
+    def _coefficients(self) -> dict[tuple[int, bool], Factor]:
+        return {}
+
+    def outlook(self, counting: dict[str, Counting], programme: Programme) -> Outlook:
+        counted = "every" if self.fit.constant_rate else counting[self.mode.after_failure]
+        return Outlook(self.life, self.fleet, counted, programme)
+
+
+def _future_deliveries(case: Case) -> tuple[Floats, Floats]:
+    """How many units each entry stands for, and the months until it comes."""
+    assert case.fleet
+    units, per_month = case.fleet.future_deliveries, case.fleet.deliveries_per_month
+    if not per_month:
+        entries = int(units > 0 and case.horizon == inf)
+        return np.full(entries, float(units)), np.zeros(entries)
+    so_far = np.rint(np.linspace(0, units, min(units, _MOST_DELIVERY_DATES) + 1))
+    return np.diff(so_far), (so_far[:-1] + so_far[1:]) / 2 / per_month
+
+
+def _typical_flying(case: Case, evidence: ModeEvidence) -> tuple[float, float]:
+    """Hours a cycle, and flying a month: the median of the units at risk, or else of the whole fleet."""
+    assert case.fleet
+    units: Any = evidence.at_risk
+    if not len(units.age) and evidence.earlier:
+        units = evidence.earlier.facts.units
+    if not len(units.age):
+        return case.usage.hours_per_cycle or np.nan, getattr(
+            case.usage, f"{case.fleet.clock}_per_month"
+        ) or np.nan
+    return float(np.median(units.hours_per_cycle)), float(np.median(units.per_month))
+
+
+def _worst_covariates(evidence: ModeEvidence, fit: ModeFit) -> Floats:
+    """Nothing says who will fly a future delivery, so it is given the highest hazard on record."""
+    known = np.concatenate([evidence.at_risk.covariates, evidence.exposure.covariates])
+    return known[np.argmax(known @ fit.coefficients)] if fit.coefficients.size else np.zeros(known.shape[1])
