@@ -115,7 +115,14 @@ def _define_level(level: int, most_events: float, long_term: float, short_term: 
 
 
 HORIZON_FAILURES = define(
-    Metric("horizon_failures", "Expected failures", "in the horizon", horizon_failures, method="ac39_8")
+    Metric(
+        "horizon_failures",
+        "Expected failures",
+        "in the horizon",
+        horizon_failures,
+        method="ac39_8",
+        accrues=True,
+    )
 )
 _define_level(3, most_events=1.0, long_term=1e-8, short_term=4e-5)
 _define_level(4, most_events=0.1, long_term=1e-9, short_term=4e-6)

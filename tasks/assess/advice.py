@@ -155,7 +155,7 @@ def _solved(case: Case, as_of: date, findings: Findings) -> Iterator[str]:
         if plan.measure != "within_months" or not findings.deadline:
             return bool(plan.value)
         # One mode could wait longer than the case.
-        return 0 < (plan.value or 0) * DAYS_PER_MONTH < (findings.deadline.correct_by - as_of).days + 1
+        return 0 < (plan.value or 0) * DAYS_PER_MONTH <= (findings.deadline.correct_by - as_of).days
 
     for mode, plans in groupby(filter(is_worth_saying, findings.solved_plans), key=lambda plan: plan.mode):
         subject = f" for {mode}" if mode and len(case.modes) > 1 else ""

@@ -192,7 +192,9 @@ class Method:
         """The metric's own formula, at the fitted life and at each plausible one."""
         assert metric.formula
         if months is None:
-            months = metric.days_ahead / DAYS_PER_MONTH if metric.days_ahead else projection.months
+            # A mean over a longer time could be lower, so only sums run on past the horizon.
+            whole = projection.months if metric.accrues else self.months
+            months = metric.days_ahead / DAYS_PER_MONTH if metric.days_ahead else whole
         if lack := self.lack(metric, projection.mode, months):
             return Estimate(None, lack=lack)
         given = self._arguments(metric, projection.mode, months)
