@@ -22,16 +22,23 @@ def replay(
     from tasks.workspace.paths import Workspace
 
     found = replay_run(Workspace.at(workspace), run_id)
-    version, rows = found.run["version"], [astuple(each) for each in found.differences]
+    version, rows = found.run["version"], [astuple(each)[:-1] for each in found.differences]
     run = f"Run {run_id} (as of {found.run['as_of']}, {counted(found.cases, 'case')})"
     if output_format is not Format.table:
-        columns = (*_COLUMNS, "stored_version", "replayed_version")
-        print_rows(columns, [(*row, version, __version__) for row in rows], output_format)
+        columns = (*_COLUMNS, "stored_version", "replayed_version", "why")
+        pairs = zip(rows, found.differences, strict=True)
+        print_rows(columns, [(*row, version, __version__, each.why) for row, each in pairs], output_format)
     elif rows:
         headings = (*_COLUMNS[:-2], f"stored ({version})", f"replayed ({__version__})")
         print_rows(headings, rows[:_MOST_IN_A_TABLE], output_format, digits=12)
         if len(rows) > _MOST_IN_A_TABLE:
             tell(f"These are the first {_MOST_IN_A_TABLE}. For all of them, add --format csv.")
+    for opening, differences in (
+        ("differs", found.differences),
+        ("would now get other advice", found.other_advice),
+    ):
+        for case_id, why in dict.fromkeys((each.case_id, each.why) for each in differences if each.why):
+            tell(f"{case_id} {opening}: {why}.", "yellow")
     if rows:
         cause = (
             f"It was made by fleetrisk {version}, and this is {__version__}: install {version} to reproduce it."

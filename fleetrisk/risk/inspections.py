@@ -14,7 +14,7 @@ from fleetrisk.life.weibull import Floats
 
 # Past this many inspections of one unit, the share is taken at its mean over an interval.
 _EXACT_INSPECTIONS = 128
-_GROWTH_OF_STEPS = 1.05
+_GROWTH_OF_STEPS = 1.02
 # Of an interval. An inspection and a lapse that coincide may be this far apart by rounding.
 _ROUNDING = 1e-7
 _NEVER = 1e300

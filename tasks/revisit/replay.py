@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isclose
 from typing import Any
 
@@ -12,11 +12,14 @@ from duckdb import DuckDBPyConnection
 from fleetrisk import __version__
 from schemas.errors import InputError
 from tasks.assess.batch import assess_jobs
-from tasks.evidence.jobs import prepare
+from tasks.assess.case import CaseResult
+from tasks.evidence.background import Background
+from tasks.evidence.jobs import CaseJob, prepare
 from tasks.evidence.records import Records
 from tasks.explain.past import rebuilt, stored_source
 from tasks.explain.splitting import ROUNDING
 from tasks.results.result_rows import HISTORY_TABLES, store_history, store_latest
+from tasks.revisit.corrections import FIRST_RELEASE, reasons
 from tasks.revisit.lookup import find_run
 from tasks.workspace.paths import Workspace
 from warehouse.earlier_flags import earlier_flags
@@ -48,6 +51,9 @@ _NAMING = (
 )
 # Another release may say the same in other words, or in another order.
 _SENTENCES = ("warnings", "advice", "note", "reason")
+# The first release did not work these out.
+_NEW_COLUMNS = ("correct_by", "correct_by_metric", "correct_by_mode")
+_NEW_METRICS = {"worst_flight_l3", "worst_flight_l4", "failures_after_fix"}
 _JSON_COLUMNS = ("content", "guidelines")
 # A month's forecast is the difference of two running totals, and carries their rounding.
 _LIST_ROUNDING = 1e-12
@@ -61,6 +67,8 @@ class Difference:
     field: str
     stored: Any
     replayed: Any
+    why: str | None = None
+    """For a run of an earlier release, what has been corrected since."""
 
 
 @dataclass
@@ -71,6 +79,8 @@ class Replay:
     rounded: int = 0
     """Values that differ in their last digits only, as they may on another processor."""
     differences: list[Difference] = field(default_factory=list)
+    other_advice: list[Difference] = field(default_factory=list)
+    """Where this release would advise otherwise on another's figures. That does not fail a replay."""
 
     @property
     def is_our_release(self) -> bool:
@@ -90,7 +100,10 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
         with rebuilt(workspace, loads_seen_by(published, run_id)) as scratch:
             records = Records(scratch, run["as_of"])
             flags = earlier_flags(published, run["as_of"], run_id)
-            results = assess_jobs([prepare(stored_source(row, texts), records, flags) for row in assessments])
+            jobs = [prepare(stored_source(row, texts), records, flags) for row in assessments]
+            results = assess_jobs(
+                list(map(_without_background, jobs)) if run["version"] == FIRST_RELEASE else jobs
+            )
             store_history(scratch, run_id, results)
             store_latest(scratch, run_id, results)
             for table, case_ids in _still_kept(published, replay, [row.case_id for row in assessments]):
@@ -98,7 +111,27 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
                     replay, table, *(_rows(each, table, run_id, case_ids) for each in (published, scratch))
                 )
             _compare(replay, "risk_changes", *_explained_and_actual(published, scratch, run_id))
+    if not replay.is_our_release:
+        _explain(replay, results)
     return replay
+
+
+def _without_background(job: CaseJob) -> CaseJob:
+    return replace(job, facts=job.facts and replace(job.facts, background=Background()))
+
+
+def _explain(replay: Replay, results: Sequence[CaseResult]) -> None:
+    """Gives each difference from another release its reasons, and sets those of advice apart."""
+    by_case, found = {result.source.case_id: result for result in results}, replay.differences
+    replay.differences = []
+    for each in found:
+        result = by_case.get(each.case_id)
+        if result and (case := result.source.case):
+            each = replace(
+                each, why="; ".join(reasons(replay.run["version"], each.table, case, result.findings)) or None
+            )
+        is_advice = each.table in ("solved_plans", "look_ahead") or each.field == "recommended"
+        (replay.other_advice if is_advice else replay.differences).append(each)
 
 
 def _still_kept(
@@ -150,6 +183,8 @@ def _explained_and_actual(
 def _compare(replay: Replay, table: str, stored: dict[Any, Row], replayed: dict[Any, Row]) -> None:
     for key in stored | replayed:
         case_id, item, _ = key
+        if not replay.is_our_release and key not in stored and _is_new_figure(item):
+            continue
         if key not in stored or key not in replayed:
             sides = (
                 side[key].get("value", "present") if key in side else "missing" for side in (stored, replayed)
@@ -157,7 +192,7 @@ def _compare(replay: Replay, table: str, stored: dict[Any, Row], replayed: dict[
             replay.differences.append(Difference(case_id, table, item, "row", *sides))
             continue
         for name, value in stored[key].items():
-            if name in _SENTENCES and not replay.is_our_release:
+            if not replay.is_our_release and (name in _SENTENCES or (name in _NEW_COLUMNS and value is None)):
                 continue
             replay.compared += 1
             if value == replayed[key][name]:
@@ -167,6 +202,10 @@ def _compare(replay: Replay, table: str, stored: dict[Any, Row], replayed: dict[
                 replay.differences.append(Difference(case_id, table, item, *first))
             else:
                 replay.rounded += 1
+
+
+def _is_new_figure(item: str) -> bool:
+    return not _NEW_METRICS.isdisjoint(item.split(", "))
 
 
 def _parsed(text: str) -> Any:

@@ -44,9 +44,10 @@ def test_an_aircraft_with_several_units_is_told_its_own_individual_risk():
 
 def test_a_case_without_occupants_says_how_many_would_make_it_urgent():
     events = 10 * failing(AGES, AGES + NINETY_DAYS).sum() * 0.01
-    (warning,) = assess(taram_case(taram=""), np.tile(AGES, 10)).warnings
+    warning, about_date = assess(taram_case(taram=""), np.tile(AGES, 10)).warnings
+    assert "leaves out control_fleet_risk, and may be too late. Add taram.occupants" in about_date
     assert f"urgent with {int(np.ceil(0.5 / events))} or more occupants" in warning
-    assert assess(taram_case(taram=""), AGES).warnings == []
+    assert [each.code for each in assess(taram_case(taram=""), AGES).caveats] == ["date_incomplete"]
 
 
 @pytest.mark.parametrize(("copies", "pressing"), [(11, False), (13, True)])
@@ -57,15 +58,16 @@ def test_the_advice_names_a_short_term_risk_that_the_compliance_time_leaves_out(
     assert any("next 90 days" in sentence for sentence in found.advice) == pressing
 
 
-def test_a_plan_is_not_recommended_in_silence_over_modes_that_exceed_only_together():
+def test_a_plan_is_not_recommended_over_modes_that_exceed_only_together():
     rest = another_mode("leak") + another_mode("wear") + plan(within_months=1, modes=["crack"])
     case = taram_case(
         rest=rest
         + "[guidelines]\nindividual_risk = 1e-5\nindividual_risk_urgent = 1e-5\ncontrol_individual_risk = 1e-5"
     )
     assert 0.01 < 2 * failing(AGES, 5_000).sum() * 0.01 < 0.02
-    advice = assess(case, np.tile(AGES, 2)).advice
-    assert "It does nothing for these modes, which together are over a guideline too: leak, wear." in advice
+    found = assess(case, np.tile(AGES, 2))
+    assert found.plans[0].passes and not found.plans[0].recommended
+    assert "No plan makes the case safe: taken together, with nothing done for leak, wear" in found.advice[0]
 
 
 @pytest.mark.parametrize(("factor", "final"), [(2, False), (4, True)])
@@ -77,11 +79,11 @@ def test_a_lasting_plan_that_passes_says_what_it_leaves_over_a_guideline(factor,
 
 
 @pytest.mark.parametrize(("months", "late"), [(5, False), (20, True)])
-def test_a_plan_that_passes_with_few_occupants_says_if_it_overruns_the_compliance_time(months, late):
+def test_a_plan_that_passes_with_few_occupants_is_not_recommended_past_the_compliance_time(months, late):
     assert (10 * failing(AGES, AGES + 100 * months).sum() * 0.01 > 0.02) == late
     found = assess(taram_case(taram="occupants = 10", rest=plan(within_months=months)), np.tile(AGES, 10))
-    assert found.plans[0].recommended
-    assert any("slower than the compliance time" in text for text in found.advice) == late
+    assert found.plans[0].passes and found.plans[0].recommended != late
+    assert ("slower than the date to correct by" in found.advice[0]) == late
 
 
 def test_the_replaced_overhaul_interval_does_not_excuse_a_unit_from_the_adopted_one():

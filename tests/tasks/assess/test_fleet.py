@@ -66,7 +66,7 @@ def test_individual_risk_can_set_the_compliance_time():
     assert figure(assess(taram_case(), [1_010], hours_per_cycle=0.5), "compliance_months").value == 14
     found = assess(taram_case(), [2_600], hours_per_cycle=0.5)
     assert figure(found, "compliance_days").value == 0
-    assert "before further flight" in found.advice[0]
+    assert "before further flight" in found.advice[1]
 
 
 def test_a_whole_month_counts_though_its_last_day_does_not():

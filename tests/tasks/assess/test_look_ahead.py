@@ -107,9 +107,8 @@ def test_a_rise_that_an_overhaul_would_end_again_is_found(space):
     case = ENGINES.replace('"cycles"', '"cycles"\noverhaul_every = 3_000').replace("100_000", "8_000")
     with_alike(space, case + "[guidelines]\nrisk_factor_l3 = 100\n").run()
 
-    def per_flight(days):
-        age, sixty_days = (100 * each / 30.4375 for each in (days, 60))
-        return 0.5 * (2 * age + sixty_days) / 8_000**2
+    def worst_flight(days):
+        return 0.5 * 2 * (100 * (days + 60) / 30.4375) / 8_000**2
 
-    day = TODAY + timedelta(next(days for days in count() if per_flight(days) > 4e-5))
+    day = TODAY + timedelta(next(days for days in count() if worst_flight(days) > 4e-5))
     assert space.value("SELECT rises_on FROM look_ahead") == day

@@ -1,3 +1,5 @@
+from datetime import date, timedelta
+from itertools import count
 from math import exp
 
 CASE = """
@@ -33,6 +35,11 @@ def risk(shape, until):
     return 100 * (1 - exp((1 - (until / 1_000) ** shape) / 100)) * 0.002
 
 
+def correct_by(shape):
+    days = next(days for days in count() if risk(shape, 1_000 + 100 * days / 30.4375) > 0.02) - 1
+    return date(2025, 6, 30) + timedelta(days)
+
+
 def test_one_warning_says_what_an_assumed_shape_leaves_out_and_what_others_would_give(space):
     space.case("skin", CASE).drop("units.csv", "unit_id,model", *(f"U{n},X" for n in range(100)))
     space.drop("ages.csv", "unit_id,date,total_cycles", *(f"U{n},2025-06-30,1000" for n in range(100))).run()
@@ -40,6 +47,9 @@ def test_one_warning_says_what_an_assumed_shape_leaves_out_and_what_others_would
     opening, lower, higher = warning.split(" At shape ")
     assert opening == "crack: the shape 4 is assumed, so the intervals leave its uncertainty out."
     assert lower == f"3, fleet_risk is {risk(3, 3_000):.3g} (action)."
-    assert higher.startswith(f"5, fleet_risk is {risk(5, 3_000):.3g} (action); the deadline is ")
+    assert higher.startswith(
+        f"5, fleet_risk is {risk(5, 3_000):.3g} (action); "
+        f"the date to correct by is {correct_by(5)}, not {correct_by(4)};"
+    )
     assert 80 * risk(4, 2_000) < 3 < 80 * risk(5, 2_000)
     assert higher.endswith('the plan "repair" fails.')

@@ -16,6 +16,13 @@ def failures_if_reached_after(months):
     return failing(AGES, np.minimum(AGES + 100 * np.asarray(months), 5_000)).sum()
 
 
+def missed_by_hand(age, inspections, detection):
+    """Cycle by cycle to retirement, for inspections after so many cycles from today."""
+    flown = np.arange(5_000 - age)
+    met = sum((at <= flown) & (flown < at + 500) for at in inspections)
+    return (failing(age, age + flown + 1) - failing(age, age + flown)) @ (1 - detection) ** met
+
+
 def days(*dates):
     return np.array(dates, dtype="datetime64[D]")
 
@@ -63,18 +70,22 @@ def test_a_plan_that_promises_too_much_is_warned_of(keys, warning):
     assert warning in text
 
 
-@pytest.mark.parametrize(("rate", "warned"), [(0.1, True), (1, False)])
-def test_an_engine_plan_that_outlasts_the_horizon_is_warned_of(rate, warned):
+@pytest.mark.parametrize("rate", [0.1, 1])
+def test_an_engine_plan_is_judged_to_its_end_even_past_the_horizon(rate):
     found = assess(engine_case(rest=plan(units_per_month=rate)), AGES)
-    assert any("not complete within the horizon" in text for text in found.warnings) == warned
+    failures = failing(AGES, AGES + 100 * np.array([2.5, 0.5, 1.5, 3.5]) / rate).sum()
+    assert figure(found, "risk_factor_l3", "fix").value == approx(0.2 * failures)
+    assert found.forecasts[0].expected_failures.sum() == approx(failures)
 
 
-def test_inspection_multiplies_non_detection_until_retirement():
+def test_inspections_catch_a_crack_only_as_often_as_they_meet_it():
     case = taram_case(fleet="future_deliveries = 1", mode=GROWTH, rest=plan(inspect_every=200, detection=0.6))
     found = assess(case, AGES)
-    failures = failures_if_reached_after(NEVER) + failing(0, 5_000)
-    assert figure(found, "expected_failures", "fix").value == approx(failures)
-    assert figure(found, "control_fleet_risk", "fix").value == approx(failures * 0.4**2 * 0.7)
+    assert figure(found, "expected_failures", "fix").value == approx(
+        failures_if_reached_after(NEVER) + failing(0, 5_000)
+    )
+    missed = sum(missed_by_hand(age, range(0, 5_000, 200), 0.6) for age in (*AGES, 0))
+    assert figure(found, "control_fleet_risk", "fix").value == approx(missed)
 
 
 def test_a_plan_may_raise_or_lower_retirement_and_keeps_the_grace_of_a_unit_past_it():
@@ -120,7 +131,8 @@ def test_an_engine_plan_fails_on_the_next_60_days_alone():
     found = assess(engine_case(rest=plan(within_months=3)), [9_000], hours_per_cycle=5)
     assert figure(found, "risk_factor_l3", "fix").level == "acceptable"
     assert found.plans[0].passes is False
-    assert "per_flight_60d_l3" in found.plans[0].reason
+    assert figure(found, "per_flight_60d_l3", "fix").level == "urgent"
+    assert "worst_flight_l3" in found.plans[0].reason
 
 
 def test_a_unit_is_overdue_from_the_day_after_the_deadline_and_is_then_uncorrected():
@@ -155,9 +167,9 @@ def test_a_lapsed_inspection_is_overdue_and_earns_no_credit():
         inspected_on=days("2025-06-01", "NaT", "2025-02-01", "2025-04-15"),
     )
     assert overdue(found) == {"U1": date(2025, 4, 2), "U2": date(2025, 5, 3)}
-    assert figure(found, "control_fleet_risk", "fix").value == approx(
-        failures_if_reached_after([0, NEVER, NEVER, 0])
-    )
+    # With no ages on record for the last inspections, the other two are covered from their next.
+    until_next = [3 - 29 / 30.4375, NEVER, NEVER, 3 - 76 / 30.4375]
+    assert figure(found, "control_fleet_risk", "fix").value == approx(failures_if_reached_after(until_next))
 
 
 @pytest.mark.parametrize("measure", ["overhaul_every", "retire_at"])

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.tasks.assess.fleet_cases import assess, engine_case, figure, plan, taram_case
+from tests.tasks.assess.fleet_cases import AS_OF, assess, engine_case, figure, plan, taram_case
 
 LOOSER = {"within_months": 1, "units_per_month": -1, "inspect_every": 1, "overhaul_every": 1}
 
@@ -46,7 +46,7 @@ def test_twice_the_fleet_doubles_the_fleet_risk_at_a_fixed_life(fleet):
     assert figure(twice, metric).value == approx(2 * figure(once, metric).value)
 
 
-def test_a_solved_plan_passes_and_one_step_looser_fails():
+def test_a_solved_plan_passes_in_time_and_one_step_looser_fails():
     solved = set()
 
     @settings(max_examples=40)
@@ -63,8 +63,8 @@ def test_a_solved_plan_passes_and_one_step_looser_fails():
             plans = plan("at", **keys, **{each.measure: each.value}) + plan(
                 "past", **keys, **{each.measure: looser}
             )
-            found = assess(case + plans, ages, full=False, **flying)
-            assert [verdict.passes for verdict in found.plans] == [True, False]
+            found = assess(case + plans, ages, **flying)
+            assert [verdict.passes and not verdict.is_late for verdict in found.plans] == [True, False]
 
     check()
     assert len(solved) == 2 * len(LOOSER)
@@ -78,3 +78,25 @@ def test_an_overhaul_cannot_cure_a_constant_rate():
         None,
         "No overhaul interval is enough by itself.",
     )
+
+
+@given(fleets(), st.lists(st.integers(1, 900), min_size=1, max_size=6), st.floats(5, 200))
+def test_one_more_delivery_never_lowers_the_fleet_risk(fleet, days, rate):
+    case, metric, ages, flying = fleet
+    plans = plan("deadline", within_months=18) + plan("rate", units_per_month=rate)
+
+    def risks(days):
+        dates = np.append(
+            np.full(len(ages), "NaT", "datetime64[D]"), np.datetime64(AS_OF) + np.array(days, int)
+        )
+        rates = {"per_month": np.append(flying["per_month"], np.full(len(days), 100))}
+        found = assess(
+            case + plans,
+            np.append(ages, np.zeros(len(days))),
+            full=False,
+            in_service_on=dates,
+            **flying | rates,
+        )
+        return np.array([figure(found, metric, name).value for name in (None, "deadline", "rate")])
+
+    assert (risks(days) >= risks(days[:-1]) * (1 - 1e-9)).all()

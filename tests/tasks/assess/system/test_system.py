@@ -13,6 +13,7 @@ from schemas.errors import InputError
 from tasks.assess.case_schema import checked_case
 from tasks.assess.system.assessment import assess_system, gate_probability
 from tasks.assess.system.summary import Question, summarise
+from tasks.assess.uncertainty import interval
 from tasks.demo.new_workspaces import EXAMPLES
 from tasks.ingest.models import parse_model
 from tests.tasks.assess.fleet_cases import prepare
@@ -183,7 +184,7 @@ def test_a_conditional_probability_comes_from_a_gate():
     case, _, fits = linked("")
     models = {"oil.toml": (CASES / "models" / "oil-system.toml").read_text()}
     link = GateLink(model="oil.toml", gate="G2", mission_hours=3)
-    assert gate_probability(link, case, models, fits) == pytest.approx(2.379824e-7, rel=1e-6, abs=0)
+    assert gate_probability(link, case, models, fits).value == pytest.approx(2.379824e-7, rel=1e-6, abs=0)
     with pytest.raises(InputError, match='no gate is named "G22"'):
         gate_probability(link.model_copy(update={"gate": "G22"}), case, models, fits)
 
@@ -191,17 +192,14 @@ def test_a_conditional_probability_comes_from_a_gate():
 def test_a_gate_that_cannot_fail_is_warned_of():
     case, models, fits = linked('and = ["a", "b"]', b="house = false")
     warnings, link = [], GateLink(model="m.toml", gate="top", mission_hours=3)
-    assert gate_probability(link, case, models, fits, warnings.extend) == 0
+    assert gate_probability(link, case, models, fits, warnings.extend).value == 0
     assert "cannot happen" in warnings[0].message
 
 
-def test_a_gate_that_rests_on_a_fit_is_warned_of_with_its_interval():
-    link, warnings = GateLink(model="m.toml", gate="top", mission_hours=10), []
-    gate_probability(link, *linked('or = ["a", "b"]'), warnings.extend)
-    assert not warnings, "a fixed life is certain"
+def test_a_gate_that_rests_on_a_fit_comes_with_its_uncertainty():
+    link = GateLink(model="m.toml", gate="top", mission_hours=10)
+    assert gate_probability(link, *linked('or = ["a", "b"]')).draws is None, "a fixed life is certain"
 
     options = {"life": '{ fit = "constant" }', "failed_at": [200] * 4, "ages": [1000] * 8}
-    gate_probability(link, *linked('or = ["a"]', **options), warnings.extend)
-    top = top_of('or = ["a"]', **options)
-    [warning] = [caveat.message for caveat in warnings]
-    assert f"taken at {top.value:.3g}" in warning and f"from {top.lower:.3g} to {top.upper:.3g}" in warning
+    gate, top = gate_probability(link, *linked('or = ["a"]', **options)), top_of('or = ["a"]', **options)
+    assert (gate.value, *interval(gate.draws)[:2]) == pytest.approx((top.value, top.lower, top.upper))

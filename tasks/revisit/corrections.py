@@ -1,0 +1,99 @@
+"""What each release works out otherwise than the one before, so that a replay can say why an older run differs."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fleetrisk.risk.plans import FAILURES_AFTER_FIX
+from schemas.case import Case
+from tasks.assess.results import Findings
+
+FIRST_RELEASE = "1.0.0"
+"""It counted no accrued risk, and stored no date to correct by."""
+
+
+@dataclass(frozen=True)
+class Correction:
+    release: str
+    tables: tuple[str, ...]
+    """Those in which it can change a value."""
+    description: str
+    applies: Callable[[Case, Findings], object]
+
+
+_ADVICE = ("plans", "solved_plans", "look_ahead")
+_FORECAST = (
+    *_ADVICE,
+    "figures",
+    "forecasts",
+    "sensitivities",
+    "assessments",
+    "exhibits",
+    "unit_risk",
+    "overdue_units",
+    "risk_changes",
+)
+_FIT = (*_FORECAST, "fits", "covariates", "hazard_coefficients")
+
+
+def _has_caveat(*codes: str) -> Callable[[Case, Findings], bool]:
+    return lambda _, findings: any(caveat.code in codes for caveat in findings.caveats)
+
+
+CORRECTIONS = (
+    Correction(
+        "1.1.0",
+        _FORECAST,
+        "a crack gets the credit only of the inspections that it meets",
+        lambda case, _: any(plan.inspect_every for plan in case.plans),
+    ),
+    Correction(
+        "1.1.0",
+        _FORECAST,
+        "a plan is judged to its end, also past the horizon",
+        lambda case, findings: any(len(each.expected_failures) > case.horizon for each in findings.forecasts),
+    ),
+    Correction(
+        "1.1.0",
+        _FORECAST,
+        "a linked gate brings its uncertainty into the intervals",
+        lambda case, _: any(table.model_files for table in case.methods.values()),
+    ),
+    Correction(
+        "1.1.0",
+        _FORECAST,
+        "the worst flight is judged",
+        lambda case, findings: any(
+            figure.is_over and figure.metric.startswith("worst_flight") for figure in findings.figures
+        ),
+    ),
+    Correction(
+        "1.1.0",
+        _FORECAST,
+        "a failure after a terminating action is judged",
+        lambda case, findings: any(
+            figure.is_over and figure.metric == FAILURES_AFTER_FIX.name for figure in findings.figures
+        ),
+    ),
+    Correction(
+        "1.1.0",
+        _ADVICE,
+        "solved and recommended plans keep every guideline that limits time, in every mode",
+        lambda case, _: case.methods,
+    ),
+)
+
+
+def reasons(version: str, table: str, case: Case, findings: Findings) -> list[str]:
+    """The corrections since that release which bear on this table of this case."""
+    return [
+        f"since {each.release}, {each.description}"
+        for each in CORRECTIONS
+        if _numbers(each.release) > _numbers(version)
+        and table in each.tables
+        and each.applies(case, findings)
+    ]
+
+
+def _numbers(version: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in re.findall(r"\d+", version))
