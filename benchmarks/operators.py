@@ -26,6 +26,7 @@ from tasks.workspace.case_files import read_cases
 from tasks.workspace.paths import Workspace
 from tasks.workspace.run import running
 from tests.simulated_operator.design import Design, Situation, draw_design
+from tests.simulated_operator.flying import LAST_DAY, date_of
 from tests.simulated_operator.simulation import Operator, simulate
 from tests.simulated_operator.truth import Figure
 from warehouse.sql import rows
@@ -80,10 +81,12 @@ def forecasts_for(operator: Operator) -> dict[Figure, Forecast]:
                 update_ages(connection)
                 jobs = gather_jobs(run, read_cases(workspace, (), parse_case))
                 record_results(run, jobs, assess_jobs(jobs))
+        # A date past the simulated calendar, or none, stands at its last day, as the truth does.
         found = rows(
             connection,
             """SELECT metric, plan, value, lower, upper FROM current_risk WHERE mode IS NOT NULL
-            UNION ALL SELECT 'correct_by', NULL, correct_by - ?, NULL, NULL FROM case_status""",
+            UNION ALL SELECT 'correct_by', NULL, least(correct_by, ?) - ?, NULL, NULL FROM case_status""",
+            date_of(LAST_DAY),
             operator.run_dates[0],
         )
     given = {(row["metric"], row["plan"]): row for row in found if row["value"] is not None}

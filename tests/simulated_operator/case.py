@@ -11,6 +11,14 @@ from tests.simulated_operator.life import Life
 CASE_ID, MODE, FIX, INSPECT = "case", "crack", "fix", "inspect"
 PRODUCTION_FIX_ON = TODAY + 120
 TO_DETECTABLE, NON_DETECTION = 1_000, 0.5
+# With failures enough to fit a life closely, the published limits on one flight would leave no time to measure.
+OUT_OF_REACH = {
+    "per_flight_60d_l4": 0.01,
+    "individual_risk_urgent": 1e-4,
+    "individual_risk_emergency": 1e-3,
+    "control_individual_risk": 1e-4,
+    "control_individual_risk_emergency": 1e-3,
+}
 
 
 def first_assessed_on(design: Design) -> int:
@@ -53,8 +61,7 @@ def case_text(design: Design, life: Life, lost_months, random: np.random.Generat
                 "occupants": design.occupants,
             },
             "ac39_8": {"horizon_months": design.horizon_months, "levels": [4]},
-            # With failures enough to fit a life closely, the published limits would leave no time to measure.
-            "guidelines": {"risk_factor_l4": design.risk_factor_guideline, "per_flight_60d_l4": 0.01},
+            "guidelines": {"risk_factor_l4": design.risk_factor_guideline, **OUT_OF_REACH},
             "plans": _plans(design),
         }
     )
