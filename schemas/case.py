@@ -1,10 +1,11 @@
 """A safety case: one file in `cases/`."""
 
 from collections import Counter
+from datetime import date
 from math import inf
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from schemas.errors import nearest
 from schemas.guidelines import GuidelineOverrides
@@ -14,12 +15,32 @@ from schemas.toml_file import ANY_CASE, Count, Day, Name, Positive, Probability,
 
 Clock = Literal["cycles", "hours"]
 
+MOST_PERIODS = 200
+
+
+def _two_dates(given: Any) -> Any:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise ValueError("give each period as its first and last day, as in [[2024-01-01, 2024-04-30]].")
+    return given
+
+
+def _in_order(period: tuple[date, date]) -> tuple[date, date]:
+    if period[1] < period[0]:
+        raise ValueError(
+            f"it ends on {period[1]}, before it begins on {period[0]}. Give the first day first."
+        )
+    return period
+
+
+Period = Annotated[tuple[Day, Day], BeforeValidator(_two_dates), AfterValidator(_in_order)]
+
 
 class Fleet(Table):
     where: Filter = Field(default_factory=dict)
     clock: Annotated[Clock, ANY_CASE]
     retire_at: Positive | None = None
     records_from: Day | None = None
+    records_cover: Annotated[list[Period], Field(min_length=1, max_length=MOST_PERIODS)] | None = None
     future_deliveries: Count = 0
     deliveries_per_month: Positive | None = None
     overhaul_every: Positive | None = None

@@ -87,6 +87,7 @@ class History(Table):
 class Mode(Table):
     name: Name
     match: Filter | None = None
+    critical: Annotated[Filter, Field(min_length=1)] | None = None
     life: Life = Field(default_factory=Life)
     growth: Growth | None = None
     after_failure: Annotated[Literal["leaves", "stays", "renewed"], ANY_CASE] = "leaves"

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from schemas.ids import id_key
 from warehouse.ages import Clocked
 from warehouse.arrays import ArrayTable, Floats, Integers, Texts
-from warehouse.sql import column
+from warehouse.sql import column, scalar
 
 UNIT_COLUMNS = ("unit_id", "model", "registration", "serial", "operator", "in_service", "retired")
 REPORT_COLUMNS = (
@@ -41,6 +41,8 @@ class Reports(Clocked):
 
     report_id: Texts
     hazard_level: Floats
+    reported: Floats
+    """The day on which it arrived, or NaN."""
 
 
 @dataclass(frozen=True)
@@ -115,10 +117,33 @@ def reports(connection: DuckDBPyConnection, as_of: date) -> Reports:
         connection,
         f"""
         SELECT report_id, coalesce(unit, -1) AS unit, date - DATE '1970-01-01' AS day,
-            hazard_level::DOUBLE AS hazard_level, total_hours AS hours, total_cycles AS cycles
+            hazard_level::DOUBLE AS hazard_level, total_hours AS hours, total_cycles AS cycles,
+            {_reported(as_of)} AS reported
         FROM {reports_source(as_of)}
     """,
     )
+
+
+def _reported(as_of: date) -> str:
+    """No report arrived after its file did. One mistyped year would make all the others seem to be in."""
+    loaded = "(SELECT max(loaded_at)::DATE + 1 FROM store.loads)"
+    return _day(f"if(reported <= greatest({loaded}, DATE '{as_of}'), reported, NULL)")
+
+
+def last_reported(connection: DuckDBPyConnection, as_of: date) -> Floats:
+    """For each unit, the last day on which a report on it arrived, whatever the date of its event; or NaN."""
+    found = connection.sql(f"""
+        SELECT last FROM {UNITS} LEFT JOIN (
+            SELECT unit, max({_reported(as_of)}) AS last FROM {reports_source(date.max)} GROUP BY unit
+        ) USING (unit) ORDER BY unit
+    """)
+    return found.to_arrow_table()[0].to_numpy()
+
+
+def place_of_report(connection: DuckDBPyConnection, report_id: str) -> str:
+    query = """SELECT concat(file, ' line ', line) FROM store.defects JOIN store.loads USING (load_id)
+        WHERE is_current AND report_id = ?"""
+    return str(scalar(connection, query, report_id))
 
 
 def placed_by_serial(connection: DuckDBPyConnection, as_of: date) -> list[SerialMatch]:

@@ -15,6 +15,8 @@ class _Kind:
     key: tuple[str, ...]
     derived: dict[str, str]
     """The SQL for each further column, from a staged row."""
+    parts: tuple[str, ...] = ("true",)
+    """The SQL for whether the row `{0}` holds each part. A row replaces only those that share a part with it."""
 
 
 def _optional(name: str) -> str:
@@ -30,7 +32,15 @@ _WORK = _Kind(
 )
 KINDS = {
     "units": _Kind(("unit_key",), _UNIT),
-    "utilisation": _Kind(("unit_key", "date", "flight_key", "monthly"), _UNIT | {"flight_key": _FLIGHT}),
+    "utilisation": _Kind(
+        ("unit_key", "date", "flight_key", "monthly"),
+        _UNIT | {"flight_key": _FLIGHT},
+        # An amount flown and a reading are different facts about one day.
+        (
+            "coalesce({0}.hours, {0}.cycles) IS NOT NULL",
+            "coalesce({0}.total_hours, {0}.total_cycles) IS NOT NULL",
+        ),
+    ),
     "defects": _Kind(
         ("report_key",),
         # A report with no registration can still be placed by its serial number.
@@ -94,6 +104,10 @@ def choose_current_versions(connection: DuckDBPyConnection, load_id: int | None 
             else f"SEMI JOIN (FROM store.{kind} WHERE load_id = {load_id}) USING ({key})"
         )
         outdated = f"submitted < max(submitted) FILTER (live) OVER (PARTITION BY {key})"
+        is_latest = " AND ".join(
+            f"(NOT {holds} OR load_id = max(load_id) FILTER (eligible AND {holds}) OVER (PARTITION BY {key}))"
+            for holds in (f"({part.format('judged')})" for part in KINDS[kind].parts)
+        )
         connection.execute(f"""
             CREATE OR REPLACE TEMP TABLE flipped AS
             WITH versions AS (
@@ -105,7 +119,7 @@ def choose_current_versions(connection: DuckDBPyConnection, load_id: int | None 
                 FROM versions {scope}
             )
             SELECT version_row FROM judged
-            QUALIFY is_current <> (eligible AND load_id = max(load_id) FILTER (eligible) OVER (PARTITION BY {key}))
+            QUALIFY is_current <> (eligible AND {is_latest})
         """)
         is_flipped = "rowid IN (SELECT version_row FROM flipped)"
         _note_changes(connection, kind, f"store.{kind} WHERE {is_flipped}")
@@ -139,6 +153,9 @@ def _find_earlier_versions(connection: DuckDBPyConnection, kind: str) -> None:
             SELECT max(submitted) FROM store.defects AS version WHERE version.report_key = stored.report_key
                 AND version.load_id IN (SELECT load_id FROM store.loads WHERE status = 'loaded')
         ), false)"""
+    overlap = " OR ".join(
+        f"{part.format('stored')} AND {part.format('arriving')}" for part in KINDS[kind].parts
+    )
     # A constant bound lets DuckDB skip all the history before the file's first date.
     first_date = (
         scalar(connection, f"SELECT min(date) FROM staged_{kind}") if "date" in KINDS[kind].key else None
@@ -147,7 +164,7 @@ def _find_earlier_versions(connection: DuckDBPyConnection, kind: str) -> None:
         CREATE OR REPLACE TEMP TABLE earlier AS
         SELECT arriving_row, stored.rowid AS earlier_row, {stands} AS stands
         FROM store.{kind} AS stored JOIN arriving USING ({_key(kind)})
-        WHERE stored.is_current {f"AND stored.date >= DATE '{first_date}'" if first_date else ""}
+        WHERE stored.is_current AND ({overlap}) {f"AND stored.date >= DATE '{first_date}'" if first_date else ""}
     """)
 
 

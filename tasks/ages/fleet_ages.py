@@ -22,7 +22,7 @@ from warehouse.arrays import Integers
 
 RATE_WINDOW_DAYS = 365
 # Over a shorter span a weekend or one long check would set the rate.
-_SHORTEST_RATE_DAYS = 27
+SHORTEST_RATE_DAYS = 27
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,11 @@ class ClockAges:
         use_after = np.isnan(before) | (day_after - days < days - day_before)
         return np.where(use_after, after, before), np.where(use_after, day_after, day_before)
 
+    def between(self, units: Integers, days: Any) -> Floats:
+        """The age on each day, if the unit flew evenly from the record before it to the next."""
+        (before, day_before), (after, day_after) = self.on(units, days), self.next_from(units, days)
+        return before + (after - before) * (days - day_before) / np.maximum(day_after - day_before, 1)
+
     def per_month(self, units: Integers, today: int) -> Floats:
         """Each unit's rate in the 365 days up to its last record; NaN where it has too few, or stood still."""
         last, last_day = self.on(units, today)
@@ -58,7 +63,7 @@ class ClockAges:
         at_opening = before + (after - before) * (opens - day_before) / (day_after - day_before)
         first = np.where(np.isnan(before), after, at_opening)
         days = last_day - np.where(np.isnan(before), day_after, opens)
-        is_usable = (days >= _SHORTEST_RATE_DAYS) & (last > first)
+        is_usable = (days >= SHORTEST_RATE_DAYS) & (last > first)
         return np.where(is_usable, (last - first) / np.maximum(days, 1) * DAYS_PER_MONTH, np.nan)
 
     def never_read(self, units: Integers, today: int) -> NDArray[np.bool_]:

@@ -10,14 +10,14 @@ from tasks.ages.unit_days import ROUNDING, day_number, day_of, last_up_to, start
 from warehouse.arrays import Integers
 
 # Longer than any month, so that a missing monthly return shows.
-_GAP_DAYS = 45
-_LONGEST_MONTH_DAYS = 31
+GAP_DAYS = 45
+LONGEST_MONTH_DAYS = 31
 
 
 def with_gaps(series: AgeSeries, rate_window_days: int) -> Integers:
     """The units with a gap in their amounts flown that hides some of their age, or of their rate."""
     unit_days = series.unit_days
-    before = np.flatnonzero((np.diff(unit_of(unit_days)) == 0) & (np.diff(unit_days) > _GAP_DAYS))
+    before = np.flatnonzero((np.diff(unit_of(unit_days)) == 0) & (np.diff(unit_days) > GAP_DAYS))
     opening, after = series[before], unit_days[before + 1]
     last = series[last_up_to(unit_days, unit_day(unit_of(after), day_number(date.max)))]
     is_open = np.isnan(last.reading) | (last.read_day < day_of(after))
@@ -36,7 +36,7 @@ def with_impossible_flying(series: AgeSeries, clock: str) -> Integers:
     """The units with more logged than can be flown since their last amount. Any amount may be a month's."""
     amounts = np.flatnonzero(starts(unit_of(series.unit_days)) | (np.diff(series.logged, prepend=0) > 0))
     unit_days, logged = series.unit_days[amounts], series.logged[amounts]
-    most = MOST_IN_A_DAY[clock] * (np.maximum(np.diff(unit_days), _LONGEST_MONTH_DAYS) + 1)
+    most = MOST_IN_A_DAY[clock] * (np.maximum(np.diff(unit_days), LONGEST_MONTH_DAYS) + 1)
     units = unit_of(unit_days)
     return np.unique(units[1:][(np.diff(units) == 0) & (np.diff(logged) > most)])
 

@@ -10,11 +10,10 @@ from schemas.ids import key_of
 from schemas.mode import Mode
 from tasks.ages.unit_days import day_number, unit_day
 from tasks.caveats import Caveat, caveat_kind
-from tasks.evidence.matching import matching_reports, require_columns
+from tasks.evidence.matching import critical_of, matching_reports
 from tasks.evidence.records import Records
 from tasks.evidence.tables import FAILURES, Events
 from warehouse.arrays import Integers
-from warehouse.evidence import Reports
 
 _STALE_DAYS = 92
 
@@ -61,6 +60,14 @@ REPORT_BEFORE_RECORDS = caveat_kind(
     "They count as failures, with no flying set against them.",
     noun="report",
 )
+REPORT_OUTSIDE_COVER = caveat_kind(
+    "report_outside_cover",
+    may_understate=False,
+    meaning="A report from outside fleet.records_cover counts, though the flying of that time does not.",
+    sentence="dated outside fleet.records_cover: {subjects}; see {place}. "
+    "They count as failures, with no flying set against them: correct their dates, or the periods.",
+    noun="report",
+)
 
 
 def events_of(
@@ -68,10 +75,9 @@ def events_of(
 ) -> tuple[Events, list[Caveat]]:
     """`ages` and `per_day` are those of `units` today, for an event on a unit with no age on record."""
     parts, numbers, caveats = [], [], []
-    for number, mode in enumerate(case.modes, 1):
-        require_columns(mode, number, records)
+    for mode in case.modes:
         counted, doubts = matching_reports(mode, fleet, records, units)
-        parts.append(_reports(mode, fleet, records, records.reports[counted]))
+        parts.append(_reports(mode, fleet, records, counted))
         numbers.append(records.reports.unit[counted])
         caveats += doubts
     work, work_units, doubts = _work(case_id, case, fleet, records, units)
@@ -86,8 +92,9 @@ def events_of(
     ]
 
 
-def _reports(mode: Mode, fleet: Fleet, records: Records, reports: Reports) -> Events:
+def _reports(mode: Mode, fleet: Fleet, records: Records, counted: Integers) -> Events:
     """Each age is the report's own total, if it gives one."""
+    reports = records.reports[counted]
     return Events.of(
         mode=mode.name,
         unit_id=records.unit_ids[reports.unit],
@@ -96,6 +103,7 @@ def _reports(mode: Mode, fleet: Fleet, records: Records, reports: Reports) -> Ev
         age=reports.on_clock(fleet.clock),
         report_id=reports.report_id,
         hazard_level=reports.hazard_level,
+        critical=critical_of(mode, records)[counted],
     )
 
 
@@ -160,4 +168,16 @@ def _about_dates(events: Events, unit: Integers, fleet: Fleet, records: Records)
     return [
         *REPORT_OUTSIDE_SERVICE.about(events.report_id[is_report & (is_early | (day > retired))]),
         *REPORT_BEFORE_RECORDS.about(events.report_id[is_report & (day < opening)]),
+        *_outside_cover(events[is_report], fleet, records),
     ]
+
+
+def _outside_cover(reports: Events, fleet: Fleet, records: Records) -> list[Caveat]:
+    if not fleet.records_cover:
+        return []
+    within = [
+        (day_number(first) <= reports.day) & (reports.day <= day_number(last))
+        for first, last in fleet.records_cover
+    ]
+    ids = reports.report_id[~np.any(within, axis=0)]
+    return REPORT_OUTSIDE_COVER.about(ids, place=records.place_of(ids[0])) if len(ids) else []

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from fleetrisk.life.weibull import Floats
 from schemas.errors import InputError
 from schemas.mode import Growth
+from tasks.evidence.facts import CaseFacts
 from tasks.evidence.model import Exposure
 from tasks.evidence.spells import FIRST_FLIGHT
 
@@ -19,28 +20,60 @@ def life_table(
     covariates: Floats,
     growth: Growth | None,
     overhaul_every: float | None,
-    units: int,
+    facts: CaseFacts,
 ) -> Exposure:
     """`spells` has the fields of `Spell` as columns; `observed_from` is infinite for a unit with no age."""
     if overhaul_every:
         unit, spells = _cut_at_overhauls(unit, spells, overhaul_every)
-    fitted_at, start, end, failed, last_clear, is_open = spells.T
+    fitted_at, start, end, failed, last_clear, is_open, fractured = spells.T
     is_failure = failed > 0
     entry = np.maximum(start, observed_from[unit]) - fitted_at
     lower, last_clear = end - fitted_at, np.where(last_clear > fitted_at, last_clear - fitted_at, np.nan)
     if growth:
         shown_sound = np.where(is_open > 0, last_clear + growth.to_detectable + growth.to_critical, np.nan)
-        lower = np.where(is_failure, lower + growth.to_critical, np.fmax(lower, shown_sound))
+        lower = np.where(
+            is_failure, lower + growth.to_critical * (1 - fractured), np.fmax(lower, shown_sound)
+        )
     lower = np.where(is_failure & (lower <= 0), FIRST_FLIGHT, lower)
     is_interval = is_failure & (last_clear < lower) & (growth is None)
     keep = is_failure | (lower > entry)
-    return Exposure(
+    exposure = Exposure(
         lower=lower[keep],
         upper=np.where(is_failure, lower, np.inf)[keep],
         entry=np.minimum(entry, lower)[keep],
         last_clear=np.where(is_interval, np.maximum(last_clear, np.minimum(entry, lower)), np.nan)[keep],
         covariates=covariates[unit[keep]],
-        units=units,
+        units=int((~facts.is_to_come).sum()),
+    )
+    return (
+        _as_reported(exposure, unit[keep], fitted_at[keep], facts) if facts.gaps or facts.delays else exposure
+    )
+
+
+def _as_reported(
+    exposure: Exposure, unit: NDArray[np.int64], fitted_at: Floats, facts: CaseFacts
+) -> Exposure:
+    """Flying counts as far as its failures would be on record. Each failure counts in full, in a row of its own."""
+    clear = np.fmin(exposure.last_clear, exposure.lower)
+    rows = len(unit)
+    # Each row's flying up to its last clear inspection, and then that from there to its finding.
+    piece, count = np.arange(2 * rows), np.ones(2 * rows)
+    start = np.concatenate([exposure.entry + fitted_at, clear + fitted_at])
+    end = np.concatenate([clear + fitted_at, exposure.lower + fitted_at])
+    for coverage in filter(None, (facts.gaps, facts.delays)):
+        source, start, end, seen = coverage.cut(facts.units.unit_id, unit[piece % rows], start, end)
+        piece, count = piece[source], count[source] * seen
+    row, failed = piece % rows, np.flatnonzero(np.isfinite(exposure.upper))
+    ages = exposure.lower[failed]
+    return Exposure(
+        lower=np.append(end - fitted_at[row], ages),
+        upper=np.append(np.full(len(row), np.inf), ages),
+        entry=np.append(np.maximum(start - fitted_at[row], 0), ages),
+        last_clear=np.append(np.full(len(row), np.nan), exposure.last_clear[failed]),
+        covariates=exposure.covariates[np.append(row, failed)],
+        units=exposure.units,
+        count=np.append(count, np.ones(len(failed))),
+        follows_clear=np.append(piece >= rows, np.zeros(len(failed), bool)),
     )
 
 
@@ -57,11 +90,11 @@ def _cut_at_overhauls(
     source = np.repeat(np.arange(len(spells)), pieces)
     piece = np.arange(len(source)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     overhauled_at = (first[source] + piece) * overhaul_every
-    fitted_at, start, end, failed, last_clear, is_open = spells[source].T
+    fitted_at, start, end, failed, last_clear, is_open, fractured = spells[source].T
     is_last = piece == pieces[source] - 1
     end = np.where(is_last, end, overhauled_at + overhaul_every)
     is_open = is_open * (end < overhauled_at + overhaul_every)
     fitted_at, start = np.maximum(fitted_at, overhauled_at), np.maximum(start, overhauled_at)
     return unit[source], np.column_stack(
-        [fitted_at, start, end, failed * is_last, last_clear, is_open * is_last]
+        [fitted_at, start, end, failed * is_last, last_clear, is_open * is_last, fractured]
     )

@@ -14,8 +14,12 @@ from tasks.ages.unit_days import day_number
 from tasks.caveats import Caveat
 from tasks.evidence import age_doubts, deliveries, doubts
 from tasks.evidence.background import Background
+from tasks.evidence.coverage import Coverage
 from tasks.evidence.events import events_of
+from tasks.evidence.former_units import left_after_failing
+from tasks.evidence.matching import failures_of, require_columns
 from tasks.evidence.records import Records
+from tasks.evidence.reporting import coverage_of
 from tasks.evidence.tables import Events, Units
 from tasks.evidence.usage import or_median, usage_of
 from warehouse.arrays import Integers, Mask
@@ -28,6 +32,10 @@ class CaseFacts:
     events: Events
     caveats: tuple[Caveat, ...] = ()
     background: Background = field(default_factory=Background)
+    gaps: Coverage = field(default_factory=Coverage)
+    """The periods that the reports do not cover."""
+    delays: Coverage = field(default_factory=Coverage)
+    """The latest periods, whose reports are not all in."""
 
     @property
     def has_rates(self) -> bool:
@@ -58,6 +66,7 @@ class CaseFacts:
         for values in (*self.units.columns().values(), *self.events.columns().values()):
             digest.update(repr(values.tolist()).encode() if values.dtype == object else values.tobytes())
         digest.update(self.background.digest())
+        digest.update(self.gaps.digest() + self.delays.digest())
         return digest.digest()
 
 
@@ -66,39 +75,56 @@ def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None
     fleet = case.fleet
     if fleet is None or not case.modes:
         return None
+    members = records.once(f"units {fleet.where}", lambda: _fleet_units(fleet, records))
+    for number, mode in enumerate(case.modes, 1):
+        require_columns(mode, number, records)
+    failures = np.any([failures_of(mode, records) for mode in case.modes], axis=0)
+    left_on = left_after_failing(fleet, records, failures)
     # Many cases are about one fleet, whose ages and rates are then worked out once.
-    key = repr((fleet.where, fleet.clock, fleet.records_from, case.usage))
-    units, table, fleet_caveats = records.once(key, lambda: _fleet_facts(fleet, case.usage, records))
+    key = repr((fleet.where, fleet.clock, fleet.records_from, fleet.records_cover, case.usage, left_on))
+    units, shared = records.once(key, lambda: _fleet_facts(fleet, case.usage, records, members, left_on))
     covariates = {}
     for name in dict.fromkeys(name for mode in case.modes for name in mode.life.covariates):
         _require_column(records, name, "life.covariates")
         covariates[name] = records.unit_columns.values(name)[units]
-    table = replace(table, covariates=covariates)
+    table = replace(shared.units, covariates=covariates)
     per_day = table.per_month / DAYS_PER_MONTH
     events, event_caveats = events_of(case_id, case, fleet, records, units, table.age, per_day)
     table, early = deliveries.once_failed(table, events, records.today)
     quarantined = doubts.about_quarantine(case_id, case, fleet, records, units)
-    return CaseFacts(records.as_of, table, events, (*event_caveats, *early, *quarantined, *fleet_caveats))
+    return replace(
+        shared, units=table, events=events, caveats=(*event_caveats, *early, *quarantined, *shared.caveats)
+    )
 
 
-def _fleet_facts(fleet: Fleet, usage: Usage, records: Records) -> tuple[Integers, Units, list[Caveat]]:
-    """The units' numbers, their table, and what to distrust in them."""
-    units = _fleet_units(fleet, records)
+def _fleet_facts(
+    fleet: Fleet, usage: Usage, records: Records, members: Integers, left_on: dict[int, int]
+) -> tuple[Integers, CaseFacts]:
+    """The units' numbers, and the facts that hold for any mode. Those in `left_on` count as retired on that day."""
+    units = np.union1d(members, np.fromiter(left_on, np.int64))
+    retired_on = records.units.retired.copy()
+    retired_on[list(left_on)] = np.fmin(retired_on[list(left_on)], list(left_on.values()))
     is_to_come, early = deliveries.still_to_come(fleet, records, units)
     if is_to_come.all():
         raise InputError.at_key(
             "fleet.where", f"no matching unit was in service by {records.as_of}. Assess a later date."
         )
-    flying, caveats = _in_service(fleet, usage, records, units[~is_to_come])
+    flying, caveats = _in_service(fleet, usage, records, units[~is_to_come], retired_on)
     table = deliveries.with_deliveries(flying, units, is_to_come, records)
     for values in table.columns().values():
         values.flags.writeable = False
-    return units, table, [*early, *caveats]
+    gaps, delays, unreported = coverage_of(fleet, records, units, table)
+    no_events = Events.of(mode="", unit_id=table.unit_id[:0], kind="", day=0, age=0.0)
+    return units, CaseFacts(
+        records.as_of, table, no_events, (*early, *caveats, *unreported), gaps=gaps, delays=delays
+    )
 
 
-def _in_service(fleet: Fleet, usage: Usage, records: Records, units: Integers) -> tuple[Units, list[Caveat]]:
+def _in_service(
+    fleet: Fleet, usage: Usage, records: Records, units: Integers, retired_on: Floats
+) -> tuple[Units, list[Caveat]]:
     ages = records.ages.clocks[fleet.clock]
-    retired_on = records.units.retired[units]
+    retired_on = retired_on[units]
     last_day = np.fmin(retired_on, records.today).astype(np.int64)
     recorded_age, recorded_on = ages.on(units, last_day)
     if np.isnan(recorded_age).all():
@@ -107,7 +133,7 @@ def _in_service(fleet: Fleet, usage: Usage, records: Records, units: Integers) -
             f"no unit of the fleet has {fleet.clock} on record by {records.as_of}. "
             f"Load utilisation with {fleet.clock} or total_{fleet.clock}, or choose the other clock.",
         )
-    per_month, hours_per_cycle = usage_of(usage, fleet.clock, records, units)
+    per_month, hours_per_cycle, standing = usage_of(usage, fleet.clock, records, units)
     per_day = per_month / DAYS_PER_MONTH
     projected = recorded_age + np.nan_to_num(per_day) * (last_day - recorded_on)
     since_delivery = per_day * (last_day - records.units.in_service[units])
@@ -126,6 +152,7 @@ def _in_service(fleet: Fleet, usage: Usage, records: Records, units: Integers) -
         *doubts.about_fleet(fleet, records, units),
         *age_doubts.about_ages(fleet, records, units, table.retired, bool(np.isnan(per_month).any())),
         *age_doubts.about_service_dates(fleet, records, units, per_day),
+        *standing,
     ]
     return table, caveats
 

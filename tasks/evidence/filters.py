@@ -1,16 +1,15 @@
-"""`where` and `match`: values that ignore case, with `*` and `?` as wildcards."""
+"""`where` and `match`: values that ignore case and spelling, with `*` and `?` as wildcards."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from fnmatch import translate
 from functools import cached_property, lru_cache
-from unicodedata import normalize
 
 import numpy as np
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
 from schemas.ids import ata_code
+from tasks.evidence.spelling import plain, spelt_like
 from warehouse import evidence as store
 from warehouse.arrays import Mask
 
@@ -23,15 +22,14 @@ def column_key(name: str) -> str:
 
 
 def matcher(column: str, patterns: Sequence[str]) -> Callable[[str], bool]:
-    def plain(text: str) -> str:
-        text = " ".join(normalize("NFKC", text).casefold().split())
-        if column_key(column) == "ata":
-            return ata_code(text) or re.sub(r"[-. ]", "", text)
-        return text
+    key = column_key(column)
 
-    # fnmatch would read brackets as a set of characters.
-    wanted = re.compile("|".join(translate(plain(pattern).replace("[", "[[]")) for pattern in patterns))
-    return lambda value: wanted.match(plain(value)) is not None
+    def usual(text: str) -> str:
+        text = plain(text)
+        return ata_code(text) or re.sub(r"[-. ]", "", text) if key == "ata" else text
+
+    is_wanted = spelt_like([usual(pattern) for pattern in patterns], is_model=key == "model")
+    return lambda value: is_wanted(usual(value))
 
 
 class Columns:

@@ -15,7 +15,8 @@ def histories_of(mode: Mode, facts: CaseFacts, ages: Floats) -> dict[int, Histor
     """Of the units that have events, by their places in the facts. Each is followed up to its entry in `ages`."""
     units, events = facts.units, facts.events[facts.events.mode == mode.name]
     by_unit = defaultdict(list)
-    listed_events = events.day.tolist(), events.kind.tolist(), events.age.tolist()
+    kinds = np.where(events.is_fracture, "fracture", events.kind) if mode.growth else events.kind
+    listed_events = events.day.tolist(), kinds.tolist(), events.age.tolist()
     for unit, *event in zip(places_in(units.unit_id, events.unit_id).tolist(), *listed_events, strict=True):
         by_unit[unit].append(tuple(event))
     return {

@@ -7,8 +7,9 @@ from schemas.errors import InputError, nearest
 from schemas.mode import Filter, Mode
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.filters import column_key
+from tasks.evidence.former_units import could_have_matched
 from tasks.evidence.records import Records
-from warehouse.arrays import Integers
+from warehouse.arrays import Integers, Mask
 
 REPORT_ON_UNKNOWN_UNIT = caveat_kind(
     "report_on_unknown_unit",
@@ -35,6 +36,31 @@ REPORT_ON_FORMER_UNIT = caveat_kind(
     "change.",
     noun="matching report",
 )
+REPORT_ON_CHANGED_UNIT = caveat_kind(
+    "report_on_changed_unit",
+    may_understate=True,
+    meaning="A matching report is left out since its unit differs from the fleet in a column that can change.",
+    sentence="on a unit that is outside the fleet only by a column that can change: {subjects}. "
+    "The risk leaves them out: if the units were in the fleet when they failed, base fleet.where on a column "
+    "that does not change, and record a terminated action for each unit that has left.",
+    noun="matching report",
+)
+REPORT_KEPT_IN_FIT = caveat_kind(
+    "report_kept_in_fit",
+    may_understate=True,
+    meaning="A matching report counts though its unit is outside the fleet, since it seems to have left after failing.",
+    sentence="on a unit that seems to have left the fleet after it failed: {subjects}. They count, but the "
+    "forecast leaves the units out: base fleet.where on a column that does not change, and record a terminated "
+    "action for each unit whose risk has ended.",
+    noun="matching report",
+)
+CRITICAL_NOT_MATCHING = caveat_kind(
+    "critical_not_matching",
+    may_understate=True,
+    meaning="A report matches critical, and is left out by the same column of match.",
+    sentence="matching critical, but not match: {subjects}. The risk leaves them out: to count them, widen match.",
+    noun="report",
+)
 REPORT_BLANK_IN_MATCH = caveat_kind(
     "report_blank_in_match",
     may_understate=True,
@@ -57,11 +83,38 @@ def match_of(mode: Mode) -> Filter:
     return {"mode": [mode.name]} if mode.match is None else mode.match
 
 
+def failures_of(mode: Mode, records: Records) -> Mask:
+    """The reports of the mode, on any unit.
+
+    Where `match` asks for CRACKED and `critical` for FRACTURED, in one column, both are meant.
+    """
+    match = dict(match_of(mode))
+    for name, critical in _also_critical(mode).items():
+        if not any("*" in pattern for pattern in (*match[name], *critical)):
+            match[name] = [*match[name], *critical]
+    columns = records.report_columns
+    return columns.matching(match_of(mode)) | columns.matching(match) & critical_of(mode, records)
+
+
+def critical_of(mode: Mode, records: Records) -> Mask:
+    if mode.critical is None:
+        return np.zeros(len(records.report_ids), bool)
+    return records.report_columns.matching(mode.critical)
+
+
+def _also_critical(mode: Mode) -> Filter:
+    """The values of `critical` in the columns of `match`."""
+    critical = {column_key(name): patterns for name, patterns in (mode.critical or {}).items()}
+    return {name: critical[column_key(name)] for name in match_of(mode) if column_key(name) in critical}
+
+
 def require_columns(mode: Mode, number: int, records: Records) -> None:
-    for name in match_of(mode):
+    for name, key in (
+        dict.fromkeys(mode.critical or (), "critical") | dict.fromkeys(match_of(mode), "match")
+    ).items():
         if len(records.report_ids) and not records.report_columns.has(name):
             raise InputError.at_key(
-                f"modes[{number}].match",
+                f"modes[{number}].{key}",
                 f'no defect report has a column "{name}". Use one such as '
                 f"{nearest(name, records.report_columns.names)}, or load reports that have it.",
             )
@@ -73,7 +126,7 @@ def matching_reports(
     """The places in `records.reports` of those that count."""
     columns, match = records.report_columns, match_of(mode)
     unit, ids = records.reports.unit, records.report_ids
-    matching, in_fleet = columns.matching(match), np.isin(unit, units, kind="table")
+    matching, in_fleet = failures_of(mode, records), np.isin(unit, units, kind="table")
     models = {name: patterns for name, patterns in fleet.where.items() if column_key(name) == "model"}
     could_be_ours = (unit < 0) & columns.matching(models, or_blank=True)
     names_our_model = columns.matching(models) if models else np.zeros(len(unit), bool)
@@ -82,12 +135,18 @@ def matching_reports(
     starts_alike = columns.matching({name: [f"{pattern}*" for pattern in match[name]] for name in match})
     is_outside = matching & (unit >= 0) & ~in_fleet
     was_ours = np.isin(unit, records.formerly_matching(fleet.where)) if is_outside.any() else is_outside
-    left_out = {
+    is_near = could_have_matched(fleet.where, records)[unit]
+    has_left = ~records.unit_columns.matching(fleet.where)[unit]
+    is_critical = critical_of(mode, records) & columns.matching(match | _also_critical(mode))
+    doubted = {
         REPORT_ON_UNKNOWN_UNIT: matching & could_be_ours,
-        REPORT_OUTSIDE_FLEET: is_outside & names_our_model & ~was_ours,
+        REPORT_OUTSIDE_FLEET: is_outside & names_our_model & ~was_ours & ~is_near,
+        REPORT_ON_CHANGED_UNIT: is_outside & is_near & ~was_ours,
+        REPORT_KEPT_IN_FIT: matching & in_fleet & has_left,
+        CRITICAL_NOT_MATCHING: is_critical & in_fleet & ~matching,
         REPORT_ON_FORMER_UNIT: is_outside & was_ours,
         REPORT_BLANK_IN_MATCH: lacks_a_value & in_fleet,
         REPORT_NEARLY_MATCHING: starts_alike & in_fleet & ~matching,
     }
-    caveats = [each for kind, rows in left_out.items() for each in kind.about(ids[rows], mode.name)]
+    caveats = [each for kind, rows in doubted.items() for each in kind.about(ids[rows], mode.name)]
     return np.flatnonzero(matching & in_fleet), caveats

@@ -82,7 +82,7 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
         covariates,
         mode.growth,
         fleet.overhaul_every,
-        int((~is_to_come).sum()),
+        facts,
     )
     at_risk = _at_risk(fleet, units, histories, covariates, is_to_come)
     is_report = events.kind == "report"

@@ -29,6 +29,10 @@ class Exposure:
     """One column for each of `ModeEvidence.covariate_names`."""
     units: int
     """How many units the rows come from."""
+    count: Floats | float = 1.0
+    """What each row counts for: under 1 for flying whose failures would not all be on record yet."""
+    follows_clear: NDArray[np.bool_] | None = None
+    """Where flying and failures have separate rows: true for that between a finding and its `last_clear`."""
 
 
 @dataclass(frozen=True)

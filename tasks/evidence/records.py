@@ -15,7 +15,7 @@ from tasks.ages.fleet_ages import FleetAges
 from tasks.ages.unit_days import day_number, unit_day
 from tasks.evidence.filters import Columns, column_key
 from warehouse import evidence as store
-from warehouse.arrays import Integers
+from warehouse.arrays import Floats, Integers
 
 T = TypeVar("T")
 
@@ -62,6 +62,13 @@ class Records:
     @cached_property
     def placed_by_serial(self) -> list[store.SerialMatch]:
         return store.placed_by_serial(self._connection, self.as_of)
+
+    @cached_property
+    def last_reported(self) -> Floats:
+        return store.last_reported(self._connection, self.as_of)
+
+    def place_of(self, report_id: str) -> str:
+        return store.place_of_report(self._connection, report_id)
 
     def formerly_matching(self, where: Filter) -> Integers:
         """Of the units that have reports, those that matched in an earlier roster."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from schemas.mode import Mode
 
 # Within a day: a clear inspection tells nothing beside a finding, and an action follows the finding.
-KINDS_IN_ORDER = ("clear", "report", "found", "renewed", "terminated")
+KINDS_IN_ORDER = ("clear", "fracture", "report", "found", "renewed", "terminated")
 
 # A failure on a unit's first day happened in its first flight, not at age zero.
 FIRST_FLIGHT = 1.0
@@ -25,6 +25,8 @@ class Spell(NamedTuple):
     last_clear: float
     is_open: bool = False
     """True if the unit still flies on this part."""
+    fractured: bool = False
+    """True if it ended in a critical failure, and not in a crack that had yet to grow."""
 
 
 @dataclass
@@ -47,9 +49,11 @@ def follow(
     history = History()
     start, last_clear, failed_on, has_left = 0.0, nan, None, False
 
-    def close(end: float, *, failed: bool = False, is_open: bool = False) -> None:
+    def close(end: float, *, failed: bool = False, is_open: bool = False, fractured: bool = False) -> None:
         exposed_from = start if history.at_risk else end
-        history.spells.append(Spell(history.fitted_at, exposed_from, end, failed, last_clear, is_open))
+        history.spells.append(
+            Spell(history.fitted_at, exposed_from, end, failed, last_clear, is_open, fractured)
+        )
 
     for day, kind, age in events:
         age = max(age, history.fitted_at)
@@ -57,19 +61,19 @@ def follow(
             history.inspected_on = day
         if kind == "clear":
             last_clear = age
-        elif kind in ("report", "found") and day != failed_on:
+        elif kind in ("fracture", "report", "found") and day != failed_on:
             failed_on = day
             if has_left:
                 history.repeats += 1
                 continue
             history.failed_after_termination |= not history.at_risk
-            close(age, failed=True)
+            close(age, failed=True, fractured=kind == "fracture")
             start, last_clear = age, nan
             if mode.after_failure == "leaves":
                 history.at_risk, has_left = False, True
             elif mode.after_failure == "renewed":
                 history.fitted_at = age
-            elif mode.growth:
+            elif mode.growth and kind != "fracture":
                 start += mode.growth.to_critical
         elif kind == "renewed":
             close(age)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from warehouse.arrays import ArrayTable, Floats, Integers, Mask, Texts
 
 _COVARIATE = "covariate:"
+_GRAVE_LEVEL = 3
 
 FAILURES = ("report", "found")
 """The kinds of event that are failures."""
@@ -60,6 +61,13 @@ class Events(ArrayTable):
     age: Floats
     report_id: Texts = field(metadata={"default": None})
     hazard_level: Floats = field(metadata={"default": np.nan})
+    critical: Mask = field(metadata={"default": False})
+    """True for a report that matches its mode's `critical`."""
+
+    @property
+    def is_fracture(self) -> Mask:
+        """The part broke in service, and was no crack found early."""
+        return self.critical | (self.hazard_level >= _GRAVE_LEVEL)
 
 
 def among(ids: Texts, wanted: Iterable[object]) -> Mask:

@@ -1,16 +1,19 @@
 """Storing why each case's risk moved, as a run is recorded."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from contextlib import nullcontext
+from dataclasses import dataclass, fields, replace
 
 from duckdb import DuckDBPyConnection
 
 from fleetrisk import __version__
 from tasks.assess.case import CaseResult
-from tasks.evidence.jobs import CaseJob
+from tasks.evidence.jobs import CaseJob, prepare
+from tasks.evidence.records import Records
 from tasks.explain.parts import Part, by_metric, summed_up
-from tasks.explain.past import stored_source
+from tasks.explain.past import rebuilt, stored_source
 from tasks.explain.snapshot import pack, unpack
 from tasks.explain.splitting import LaterRecords, Side, figures_by_case, guidelines_of, split
 from tasks.workspace.case_files import digest_of
@@ -47,7 +50,7 @@ def store_explanations(
     good = [result.source.case_id for result in results if not result.error]
     newest = {result.source.case_id: job_of[result.source.case_id] for result in latest if not result.error}
     before = {name: _Baseline(run_id, __version__, job) for name, (run_id, job) in earlier.items()}
-    before |= _last_good(connection, newest, before)
+    before |= _as_read_now(run, _last_good(connection, newest, before))
     figures = figures_by_case(connection, {run.run_id, *(each.run_id for each in before.values())})
     known = LaterRecords(connection, run.as_of, connection)
     changes = []
@@ -85,6 +88,28 @@ def _last_good(
         job = CaseJob(source, row.as_of, unpack(packed, row.as_of) if packed else None)
         found[row.case_id] = _Baseline(row.run_id, row.version, job)
     return found
+
+
+def _as_read_now(run: Run, baselines: dict[str, _Baseline]) -> dict[str, _Baseline]:
+    """Another release's facts are gathered again, or what this one reads differently would pass for new records."""
+    by_run = defaultdict(list)
+    for case_id, baseline in baselines.items():
+        if baseline.version != __version__ and baseline.job.facts:
+            by_run[
+                frozenset(store.loads_seen_by(run.connection, baseline.run_id)), baseline.job.as_of
+            ].append(case_id)
+    again: dict[str, CaseJob] = {}
+    for (loads, as_of), case_ids in by_run.items():
+        is_as_now = loads == store.live_loads(run.connection)
+        try:
+            with nullcontext(run.connection) if is_as_now else rebuilt(run.workspace, loads) as connection:
+                records = Records(connection, as_of)
+                again |= {case_id: prepare(baselines[case_id].job.source, records) for case_id in case_ids}
+        except Exception:
+            log.debug(
+                "The records as of %s were not read again; the stored facts serve", as_of, exc_info=True
+            )
+    return baselines | {name: replace(baselines[name], job=job) for name, job in again.items() if job.facts}
 
 
 def _parts_if_possible(old: Side, new: Side, known: LaterRecords) -> list[Part]:

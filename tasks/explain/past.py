@@ -16,14 +16,21 @@ from warehouse.history import (
     Assessment,
     copy_records,
 )
+from warehouse.published import open_published
+from warehouse.sql import scalar
 from warehouse.writer import connect
 
 
 @contextmanager
 def rebuilt(workspace: Workspace, loads: Collection[int]) -> Iterator[DuckDBPyConnection]:
     """A scratch warehouse with only these loads. It is made from the published copy, and needs no lock."""
+    # That of an earlier release is read through its upgraded copy.
+    with open_published(workspace.published) as known:
+        published = Path(
+            scalar(known, "SELECT path FROM duckdb_databases() WHERE database_name = current_database()")
+        )
     with TemporaryDirectory(prefix="fleetrisk-") as folder, connect(Path(folder) / "past.duckdb") as scratch:
-        copy_records(scratch, workspace.published, loads)
+        copy_records(scratch, published, loads)
         update_ages(scratch)
         yield scratch
 

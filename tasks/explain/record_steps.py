@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from tasks.evidence.facts import CaseFacts
 from tasks.evidence.tables import Events, Units, among, places_in
+from tasks.explain.coverage_steps import delay_change, gap_change, moved_on
 from tasks.wording import counted, some_of
 from warehouse.arrays import Mask, differing
 
@@ -40,21 +41,40 @@ class ReportNews:
 Step = tuple[Cause, CaseFacts]
 
 
-def record_steps(old: CaseFacts, new: CaseFacts, news: ReportNews) -> Iterator[Step]:
-    """Each cause under which something differs, with the facts after it. The last are as good as `new`."""
+def record_steps(
+    old: CaseFacts, new: CaseFacts, news: ReportNews, growing: Collection[str]
+) -> Iterator[Step]:
+    """Each cause under which something differs, with the facts after it. The last are as good as `new`.
+
+    `growing` names the modes with `growth`.
+    """
+    gap, delay = gap_change(old, new), delay_change(old, new)
+    gaps = old.gaps if gap else moved_on(old.gaps, new.gaps)
+    delays = old.delays if delay else moved_on(old.delays, new.delays)
+    yield from _unit_steps(old, replace(new, gaps=gaps, delays=delays), news, growing)
+    if gap:
+        yield Cause("gap in reports", gap), replace(new, delays=delays)
+    if delay:
+        yield Cause("late reports", delay), new
+
+
+def _unit_steps(old: CaseFacts, new: CaseFacts, news: ReportNews, growing: Collection[str]) -> Iterator[Step]:
     same_events = old.events.same_as(new.events)
     events = old.events if same_events else _with_new_ages(old.events, new.events, news)
-    changes = [] if same_events else _report_changes(events, new, news)
+    changes = [] if same_events else _report_changes(events, new, news, growing)
     kept = _unit_ids(old.units) & _unit_ids(new.units)
     waiting = _aged_by_reports(old, new, changes) & kept
 
     units = _updated(old.units, new.units, kept - waiting)
-    facts = CaseFacts(new.as_of, units, events)
-    if old.as_of != new.as_of or not (units.same_as(old.units) and events.same_as(old.events)):
-        days = counted((new.as_of - old.as_of).days, "day")
-        yield Cause(FLYING, f"{days} of flying" if new.as_of > old.as_of else "revised utilisation"), facts
+    facts = replace(new, units=units, events=events)
+    is_redated = not changes and any(
+        not np.array_equal(was.ages_of(units.unit_id), now.ages_of(units.unit_id))
+        for was, now in ((old.gaps, new.gaps), (old.delays, new.delays))
+    )
+    if old.as_of != new.as_of or is_redated or not (units.same_as(old.units) and events.same_as(old.events)):
+        yield Cause(FLYING, _flying(old, facts)), facts
 
-    if description := _fleet_change(old.units, new.units, kept):
+    if description := _fleet_change(old.units, new, kept):
         stays = among(events.unit_id, new.units.unit_id)
         facts = replace(facts, units=_updated(new.units, old.units, waiting), events=events[stays])
         yield Cause("fleet", description, _ids(events[~stays])), facts
@@ -74,6 +94,18 @@ def record_steps(old: CaseFacts, new: CaseFacts, news: ReportNews) -> Iterator[S
             events=Events.stacked(facts.events[~going], new.events[coming]),
         )
         yield cause, facts
+
+
+def _flying(old: CaseFacts, flown: CaseFacts) -> str:
+    if flown.as_of <= old.as_of:
+        return "revised utilisation"
+    days = f"{counted((flown.as_of - old.as_of).days, 'day')} of flying"
+    delivered = old.units.unit_id[old.is_to_come & ~flown.is_to_come].tolist()
+    return (
+        f"{days}, with {counted(len(delivered), 'unit')} delivered ({some_of(delivered)})"
+        if delivered
+        else days
+    )
 
 
 def _reports(events: Events) -> Events:
@@ -124,7 +156,9 @@ def _with_new_ages(old: Events, new: Events, news: ReportNews) -> Events:
     )
 
 
-def _report_changes(events: Events, new: CaseFacts, news: ReportNews) -> list[Cause]:
+def _report_changes(
+    events: Events, new: CaseFacts, news: ReportNews, growing: Collection[str]
+) -> list[Cause]:
     columns = ["report_id", *events.columns()]
     # A unit that leaves the fleet takes its reports with it, unless it was known only from them.
     before, after = (set(_rows(_reports(each), columns)) for each in (events, new.events))
@@ -137,10 +171,18 @@ def _report_changes(events: Events, new: CaseFacts, news: ReportNews) -> list[Ca
         "withdrawn report": had - has - standing,
     }
     is_few = sum(map(len, groups.values())) <= MOST_REPORTS_APART
-    return [
-        Cause(
-            kind, f"{kind} {ids[0]}" if len(ids) == 1 else f"{counted(len(ids), kind)} ({some_of(ids)})", ids
+    fractures = set(_ids(new.events[new.events.is_fracture & among(new.events.mode, growing)]))
+
+    def described(kind: str, ids: list[str]) -> str:
+        broke = len(fractures.intersection(ids))
+        if len(ids) == 1:
+            return f"{kind} {ids[0]}" + ", a fracture" * broke
+        return f"{counted(len(ids), kind)} ({some_of(ids)})" + (
+            f", with {counted(broke, 'fracture')}" if broke else ""
         )
+
+    return [
+        Cause(kind, described(kind, ids), ids)
         for kind, group in groups.items()
         if group
         for ids in ([[each] for each in sorted(group)] if is_few else [sorted(group)])
@@ -158,17 +200,21 @@ def _aged_by_reports(old: CaseFacts, new: CaseFacts, changes: list[Cause]) -> se
     return set(unit_ids)
 
 
-def _fleet_change(old: Units, new: Units, kept: set[str]) -> str:
+def _fleet_change(old: Units, facts: CaseFacts, kept: set[str]) -> str:
+    new, to_come = facts.units, _unit_ids(facts.units[facts.is_to_come])
     rows, theirs = _aligned(old, new, kept)
     before, after = old[rows], new[theirs]
     retired = after.retired & ~before.retired
+    redated = differing(before.in_service, after.in_service)
     was, now = before.columns(), after.columns()
     differs = np.any([differing(was[name], now[name]) for name in now if name not in _FLOWN], axis=0)
     groups = {
-        "added": sorted(_unit_ids(new) - kept),
+        "added": sorted(_unit_ids(new) - kept - to_come),
+        "added for later delivery": sorted(to_come - kept),
         "removed": sorted(_unit_ids(old) - kept),
         "retired": after.unit_id[retired].tolist(),
-        "changed": after.unit_id[differs & ~retired].tolist(),
+        "with another date of entry into service": after.unit_id[redated & ~retired].tolist(),
+        "changed": after.unit_id[differs & ~retired & ~redated].tolist(),
     }
     return ", ".join(
         f"{counted(len(ids), 'unit')} {what} ({some_of(ids)})" for what, ids in groups.items() if ids

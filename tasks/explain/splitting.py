@@ -148,7 +148,10 @@ def _steps(earlier: Side, later: Side, known: LaterRecords) -> Iterator[Step]:
     if old.facts:
         unedited = on_later_records(old.source)
         if unedited and unedited.facts:
-            for cause, facts in record_steps(old.facts, unedited.facts, known.news_since(earlier.run_id)):
+            growing = [mode.name for mode in old.source.case.modes if mode.growth]
+            for cause, facts in record_steps(
+                old.facts, unedited.facts, known.news_since(earlier.run_id), growing
+            ):
                 yield cause, CaseJob(old.source, new.as_of, facts)
         else:
             yield Cause("fleet", "changes to the records that the earlier case does not fit"), None
@@ -158,7 +161,11 @@ def _steps(earlier: Side, later: Side, known: LaterRecords) -> Iterator[Step]:
 
 def _what_is_gathered(case: Case) -> Any:
     """The parts of a case that its facts depend on."""
-    return case.fleet, case.usage, [(mode.name, mode.match, mode.life.covariates) for mode in case.modes]
+    return (
+        case.fleet,
+        case.usage,
+        [(mode.name, mode.match, mode.critical, mode.life.covariates) for mode in case.modes],
+    )
 
 
 def _evaluated(job: CaseJob) -> Values | None:

@@ -107,7 +107,7 @@ def of_replaced_shape(fitted: LifeFit, given: float) -> list[Caveat]:
 def of_fixed_life(life: Weibull, exposure: Exposure) -> list[Caveat]:
     """A fixed life is never refitted, so nothing else would show that service has overtaken it."""
     failures = int(np.isfinite(exposure.upper).sum())
-    expected = float(life.hazard_between(exposure.entry, exposure.lower).sum())
+    expected = float((exposure.count * life.hazard_between(exposure.entry, exposure.lower)).sum())
     if not failures or not expected or pdtrc(failures - 1, expected) >= REJECTED_BELOW:
         return []
     return [FIXED_LIFE_REJECTED(expected=expected, failures=failures)]

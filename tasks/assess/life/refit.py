@@ -144,9 +144,9 @@ class _Refit:
         self.caveats.append(FAILURES_AT_AGE_ZERO(failures=unknown))
         return fitted
 
-    def _fit(self, rows: Exposure, shape: float | None, count: Floats | None = None) -> LifeFit:
+    def _fit(self, rows: Exposure, shape: float | None, taken: Floats | float = 1.0) -> LifeFit:
         covariates = {name: rows.covariates[:, column] for column, name in enumerate(self.covariates)}
-        return fit(rows.lower, rows.upper, rows.entry, count, shape, covariates=covariates)
+        return fit(rows.lower, rows.upper, rows.entry, rows.count * taken, shape, covariates=covariates)
 
     def _as_observed(self) -> LifeFit:
         """For the diagnostics: failures with no age, or findings bunched at inspections, mislead them."""
@@ -217,6 +217,9 @@ def _failures(exposure: Exposure) -> int:
 def _between_inspections(exposure: Exposure) -> Exposure:
     """A finding after a clear inspection is a failure somewhere between the two."""
     found_later = np.isfinite(exposure.upper) & (exposure.last_clear < exposure.lower)
+    if exposure.follows_clear is not None:
+        entry = np.where(found_later, exposure.last_clear, exposure.entry)
+        exposure = replace(exposure, entry=entry, count=np.where(exposure.follows_clear, 0.0, exposure.count))
     sound_at = np.maximum(exposure.last_clear, exposure.entry)
     return replace(exposure, lower=np.where(found_later, sound_at, exposure.lower))
 
@@ -232,7 +235,10 @@ def _at_typical_age(exposure: Exposure, moved: NDArray[np.bool_]) -> Exposure:
 
 def _refusal(error: NoFitError | LifeDataError, exposure: Exposure) -> str:
     if not (exposure.lower > exposure.entry).any():
-        return "no flying is on record to fit a life to. Load utilisation, and check records_from and where."
+        return (
+            "no flying is on record to fit a life to. "
+            "Load utilisation, and check records_from, records_cover and where."
+        )
     if isinstance(error, LifeDataError):
         return (
             f"no life can be fitted: {error.reason}"

@@ -117,7 +117,7 @@ def test_a_log_that_holds_part_of_the_flying_is_raised_to_the_readings(one):
 
 @pytest.mark.parametrize("as_of", ["2024-06-30", "2025-05-15", "2026-06-30"])
 def test_a_rate_does_not_change_after_the_records_stop(store, as_of):
-    busy_then_idle = ["A,2023-07-01,1000", "A,2024-04-30,2090", "A,2024-06-30,2095"]
+    busy_then_idle = ["A,2023-07-01,1000", "A,2024-04-30,1912", "A,2024-06-30,1917"]
     store.load(*ROSTER[:3]).load(TOTALS, *busy_then_idle, "B,2023-07-01,100", f"B,{as_of},110")
     assert store.facts(OWN_RATE, as_of).units.per_month[0] == pytest.approx(3 * 30.4375)
 
