@@ -45,10 +45,12 @@ class Story:
         return load_id
 
     def current_files(self):
-        current = {kind: {} for kind in HEADERS}
+        """Amounts flown and readings come apart, since one of each may stand on one day."""
+        current = {(kind, is_reading): {} for kind in HEADERS for is_reading in (False, True)}
         for kind, rows in filter(None, self.files.values()):
-            current[kind] |= rows
-        return [self._lines(kind, rows) for kind, rows in current.items() if rows]
+            for key, row in rows.items():
+                current[kind, kind == "utilisation" and row[-1] != ""][key] = row
+        return [self._lines(kind, rows) for (kind, _), rows in current.items() if rows]
 
     def _file(self, kind, rows):
         keyed = {row[: KEY_LENGTHS[kind]]: row for row in rows}

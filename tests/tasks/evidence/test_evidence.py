@@ -210,18 +210,19 @@ def test_covariates_come_from_the_units_attributes(store):
 
 
 @pytest.mark.parametrize("column", ["operator", "base"])
-def test_a_roster_that_moves_a_failed_unit_out_of_the_fleet_is_not_silent(fleet, column):
+def test_a_roster_that_moves_a_failed_unit_out_of_the_fleet_leaves_its_failure(fleet, column):
     case = CASE.replace('model = "T-1"', f'{column} = "North"')
     header = f"unit_id,model,{column},retired"
 
     def moved_out():
-        return [warning for warning in messages(fleet.facts(case)) if "took out of the fleet" in warning]
+        return [warning for warning in messages(fleet.facts(case)) if "have left the fleet" in warning]
 
     fleet.load(header, "A,T-1,North,", "B,T-1,North,", "C,T-1,North,", "D,T-1,South,")
     fleet.load(REPORTS, crack("R1", "A"), crack("R2", "D"))
     assert not moved_out()
     fleet.load(header, "A,T-1,South,", "B,T-1,South,", "D,T-1,East,")
     assert "1 matching report (R1)" in moved_out()[0]
+    assert fleet.evidence(case).report_ids == ("R1",)
     fleet.load(header, "A,T-1,North,2025-06-30")
     assert not moved_out()
     assert fleet.evidence(case).report_ids == ("R1",)
