@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode
+PLATFORMS := x86_64-manylinux_2_28 x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-apple-darwin
 
-.PHONY: demo test lint bench install browser pins references
+.PHONY: demo test lint bench install browser pins wheels references
 
 demo: install
 	$(BIN)/fleetrisk demo
@@ -36,6 +37,14 @@ references: install
 pins: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
 		pyproject.toml --output-file constraints.txt
+	$(MAKE) wheels
+
+# A pin with no wheel would need a compiler on the user's machine.
+wheels: $(BIN)/uv
+	for platform in $(PLATFORMS); do \
+		$(BIN)/uv pip compile --quiet --python-version 3.11 --python-platform $$platform --only-binary :all: \
+			constraints.txt >/dev/null || { echo "A pin has no wheel for $$platform."; exit 1; }; \
+	done
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
