@@ -2,8 +2,10 @@
 
 import logging
 import os
-import secrets
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
 from time import monotonic
@@ -11,6 +13,7 @@ from time import monotonic
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError
+from tasks.publish.notices.receipts import Receipts, receipts_key
 from tasks.publish.notices.receivers import VARIABLE, Receiver, Refusal, receivers_of
 from tasks.wording import counted
 from tasks.workspace.paths import Workspace
@@ -34,8 +37,7 @@ class Delivery:
 def deliver(workspace: Workspace, connection: DuckDBPyConnection, courier: "Courier") -> Delivery:
     out_of_sight = receivers_out_of_sight(workspace)
     changed, is_worth_retrying, sent, errors = False, False, 0, []
-    for pending in pending_notices(connection):
-        reached, refusals = courier.send(pending)
+    for pending, reached, refusals in courier.send(pending_notices(connection)):
         error = " ".join(refusal.reason for refusal in refusals) or out_of_sight
         status = "pending" if error else "sent" if reached else "no receiver"
         if (status, reached, error) != ("pending", pending.reached, pending.error):
@@ -84,36 +86,45 @@ class Courier:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._wasted: defaultdict[Receiver, float] = defaultdict(float)
+        self._wasted: defaultdict[tuple[Receiver, bool], float] = defaultdict(float)
         self._last_reason: dict[Receiver, str] = {}
         self._final: dict[tuple[Receiver, int], Refusal] = {}
 
     @cached_property
-    def _receivers(self) -> dict[str, Receiver]:
-        key_file = self._workspace.state / "notices.key"
-        if not key_file.exists():
-            key_file.write_bytes(secrets.token_bytes(32))
-        key = key_file.read_bytes()
-        return {receiver.token(key): receiver for receiver in receivers_of(self._workspace)}
+    def _receivers(self) -> list[Receiver]:
+        return receivers_of(self._workspace)
 
-    def send(self, pending: PendingNotice) -> tuple[list[str], list[Refusal]]:
-        """The receivers that now have the notice, and why the others do not."""
-        reached, refusals = list(pending.reached), []
-        for token, receiver in self._receivers.items():
-            if token in reached:
-                continue
-            if refusal := self._final.get((receiver, pending.notice_id)) or self._try(receiver, pending):
-                refusals.append(refusal)
-            else:
-                reached.append(token)
-        return reached, refusals
+    def send(
+        self, outbox: Sequence[PendingNotice]
+    ) -> Iterator[tuple[PendingNotice, list[str], list[Refusal]]]:
+        """Each notice with its receipts, and why some lack it. Each receiver goes at its own pace, in order."""
+        key = receipts_key(self._workspace)
+        receipts = [Receipts(key, pending.reached) for pending in outbox]
+        with ExitStack() as stack:
+            attempts = []
+            for receiver in self._receivers:
+                lane = ThreadPoolExecutor(1)
+                stack.callback(lane.shutdown, cancel_futures=True)
+                attempts.append(
+                    [lane.submit(self._try, receiver, *each) for each in zip(outbox, receipts, strict=True)]
+                )
+            for pending, own, *tried in zip(outbox, receipts, *attempts, strict=True):
+                refusals = [refusal for attempt in tried if (refusal := attempt.result())]
+                yield pending, list(own.tokens), refusals
 
-    def _try(self, receiver: Receiver, pending: PendingNotice) -> Refusal | None:
-        if self._wasted[receiver] > _PATIENCE_SECONDS:
+    def _try(self, receiver: Receiver, pending: PendingNotice, receipts: Receipts) -> Refusal | None:
+        if receiver.has_taken(receipts):
+            return None
+        if refusal := self._final.get((receiver, pending.notice_id)):
+            return refusal
+        # Old notices that wait for one dead recipient must not use up the time of new ones.
+        purse = receiver, receiver.has_begun(receipts)
+        if self._wasted[purse] > _PATIENCE_SECONDS:
             return Refusal(self._last_reason[receiver])
         start = monotonic()
-        if refusal := receiver.send(pending.notice):
-            self._wasted[receiver] += monotonic() - start
+        if refusal := receiver.send(pending.notice, receipts):
+            purse = receiver, receiver.has_begun(receipts)
+            self._wasted[purse] += 0 if refusal.is_about_notice else monotonic() - start
             self._last_reason[receiver] = refusal.reason
             if not refusal.is_transient:
                 self._final[receiver, pending.notice_id] = refusal

@@ -1,11 +1,15 @@
 """Telling people that a run failed, even when the warehouse or the settings are what failed."""
 
 import logging
+import secrets
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from datetime import date
 
 from schemas.errors import UsageError
+from tasks.publish.notices.receipts import Receipts, receipts_key
 from tasks.publish.notices.receivers import receivers_of
 from tasks.publish.publishing import amending, send_notices_or_warn
 from tasks.results.notices.composing import failure_notice, queue_failure
@@ -15,7 +19,9 @@ from tasks.workspace.paths import Workspace
 
 log = logging.getLogger("fleetrisk")
 
-_sent_directly: set[tuple[Workspace, date, str]] = set()
+_MOST_TOKENS = 2_000
+_KEY_OF_THIS_PROCESS = secrets.token_bytes(32)
+_told: defaultdict[Workspace, dict[str, None]] = defaultdict(dict)
 
 
 @contextmanager
@@ -50,12 +56,19 @@ def _through_outbox(workspace: Workspace, failure: Failure) -> bool:
 
 
 def _directly(workspace: Workspace, failure: Failure) -> None:
-    occasion = workspace, date.today(), failure.identity
-    if occasion in _sent_directly:
-        return
+    """Each receiver hears once a day. That is remembered in a file too, if the disk allows."""
+    memory, key, tokens = workspace.state / "told-directly", _KEY_OF_THIS_PROCESS, _told[workspace]
+    with suppress(OSError):
+        workspace.state.mkdir(exist_ok=True)
+        key = receipts_key(workspace)
+        tokens.update(dict.fromkeys(memory.read_text("ascii", "replace").split()))
+    receipts = Receipts(key + repr((date.today(), failure.identity)).encode(), tokens)
     notice = failure_notice(workspace, failure.reason)
-    refusals = [refusal for receiver in receivers_of(workspace) if (refusal := receiver.send(notice))]
-    for refusal in refusals:
-        log.warning("The notice of this failure was not sent. %s", refusal.reason)
-    if not refusals:
-        _sent_directly.add(occasion)
+    receivers = receivers_of(workspace)
+    with ThreadPoolExecutor(len(receivers) or 1) as lanes:
+        for refusal in filter(None, lanes.map(lambda each: each.send(notice, receipts), receivers)):
+            log.warning("The notice of this failure was not sent. %s", refusal.reason)
+    tokens.update(dict.fromkeys(receipts.tokens))
+    if tokens:
+        with suppress(OSError):
+            memory.write_text("\n".join(list(tokens)[-_MOST_TOKENS:]), "ascii", "replace")

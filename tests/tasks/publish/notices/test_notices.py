@@ -33,6 +33,8 @@ def test_a_flag_is_told_when_it_opens_escalates_and_clears_and_at_no_other_time(
 
     report(pumps, "second.csv", [2]).run(today())
     assert receiver.titles == [OPENED]
+    correct_by = pumps.value("SELECT correct_by FROM case_status")
+    assert receiver.notices[0]["title"].startswith(f"fleetrisk: pump is action, correct by {correct_by}:")
     body = receiver.body_of(OPENED)
     assert "Pump seizures" in body
     assert "fleet_risk (seizure): 0.03, 1.5 times the guideline of 0.02" in body
