@@ -10,6 +10,7 @@ from prefect.runtime import flow_run
 
 from flows.hosting.environment import events_wait_for_serve
 from flows.hosting.prefect_api import unreachable
+from tasks.ingest.intake import where_to_read
 from tasks.publish.publishing import open_writer
 from tasks.wording import counted
 from tasks.workspace.lock import writer_lock
@@ -44,12 +45,14 @@ def _for_prefect(workspace: Workspace, event: Event) -> dict[str, Any]:
     kind, _, _ = event.name.partition(".")
     labels = {f"fleetrisk.{name}": value for name, value in {"workspace": folder, **event.labels}.items()}
     sender = {"prefect.resource.id": f"prefect.flow-run.{flow_run.id}", "prefect.resource.role": "flow-run"}
+    # The reason may quote the file.
+    withheld = {"reason": where_to_read(int(event.subject))} if event.name == "file.refused" else {}
     fields = {
         "id": event.event_id,
         "occurred": event.occurred_at.replace(tzinfo=UTC),
         "event": f"fleetrisk.{event.name}",
         "resource": {"prefect.resource.id": f"fleetrisk.{kind}.{folder}.{event.subject}", **labels},
         "related": [sender] if flow_run.id else [],
-        "payload": event.payload,
+        "payload": {**event.payload, **withheld},
     }
     return PrefectEvent.model_validate(fields).model_dump(mode="json")

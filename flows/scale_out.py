@@ -16,6 +16,7 @@ from schemas.settings import Settings
 from tasks.assess.batch import assess_jobs, installed_version
 from tasks.assess.case import CaseResult
 from tasks.evidence.jobs import CaseJob
+from tasks.workspace.budget import Budget
 from tasks.workspace.progress import Progress
 
 Assess = Callable[[Sequence[CaseJob]], list[CaseResult]]
@@ -36,15 +37,16 @@ class ClusterLostError(InputError):
 @contextmanager
 def assessor(settings: Settings) -> Iterator[Assess]:
     """Gives the function that assesses jobs. A cluster is reached only once there is work for it."""
+    budget = Budget.of(settings)
     if not settings.dask:
-        yield assess_jobs
+        yield partial(assess_jobs, budget=budget)
         return
     with ExitStack() as stack:
         connect = cache(partial(_connect, stack, settings.dask))
 
         def assess(jobs: Sequence[CaseJob]) -> list[CaseResult]:
             try:
-                return _assess_on_dask(connect, jobs)
+                return _assess_on_dask(connect, jobs, budget)
             except ClusterLostError:
                 connect.cache_clear()
                 raise
@@ -80,14 +82,16 @@ def _connect(stack: ExitStack, setting: int | str) -> Any:
         ) from error
 
 
-def _assess_on_dask(connect: Callable[[], Any], jobs: Sequence[CaseJob]) -> list[CaseResult]:
+def _assess_on_dask(connect: Callable[[], Any], jobs: Sequence[CaseJob], budget: Budget) -> list[CaseResult]:
     if not jobs:
         return []
     client = connect()
     batches = min(len(jobs), _BATCHES_PER_WORKER * _wait_for_workers(client))
     _require_our_release(client)
     # Dask gives a dead worker's batches to the others.
-    futures = [client.submit(assess_jobs, tuple(jobs[n::batches]), pure=False) for n in range(batches)]
+    futures = [
+        client.submit(assess_jobs, tuple(jobs[n::batches]), budget, pure=False) for n in range(batches)
+    ]
     progress = Progress()
     while (done := sum(future.done() for future in futures)) < batches:
         progress.tell(f"Assessed {done} of {batches} batches of cases on Dask")

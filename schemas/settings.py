@@ -9,7 +9,9 @@ from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
 from schemas.errors import nearest
-from schemas.toml_file import ANY_CASE, Count, Table, parse_toml, read_text, validated
+from schemas.toml_file import ANY_CASE, Count, Name, Positive, Table, parse_toml, read_text, validated
+
+_MOST_LOCAL_WORKERS = 1_024
 
 
 class Settings(Table):
@@ -20,6 +22,11 @@ class Settings(Table):
     decimal_mark: Literal[".", ","] | None = None
     stale_after_days: Count = 45
     dask: Count | str | None = None
+    case_seconds: Positive = 60
+    case_megabytes: Positive = 2_000
+    require_password: bool = False
+    files_from: list[Name] | None = None
+    allowed_hosts: list[Name] = Field(default_factory=list)
     columns: dict[str, str] = Field(default_factory=dict)
 
     def today(self) -> date:
@@ -55,6 +62,13 @@ class Settings(Table):
         for key, value in given.items() if isinstance(given, dict) else ():
             if key in cls.model_fields and not (isinstance(value, str) and value.isidentifier()):
                 raise ValueError(f'"{key}" is a setting. Move it above the line [columns].')
+        return given
+
+    @field_validator("dask", mode="before")
+    @classmethod
+    def _few_enough_workers(cls, given: Any) -> Any:
+        if isinstance(given, int) and given > _MOST_LOCAL_WORKERS:
+            raise ValueError(f"at most {_MOST_LOCAL_WORKERS:,} local workers. Give one for each core.")
         return given
 
     @field_validator("timezone")

@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from stat import S_ISREG
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -13,7 +14,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from schemas.errors import InputError, Place, nearest
 
 MAX_TEXT_BYTES = 20_000_000
+# Counts are stored in 32 bits, and added to each other.
+MAX_COUNT = 1_000_000_000
 _MAX_CHARACTERS_PARSED_TWICE = 200_000
+_MAX_DIGITS = 300
 
 
 def _not_boolean(value: Any) -> Any:
@@ -43,8 +47,12 @@ Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=Fal
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Probability = Annotated[Number, Field(ge=0, le=1)]
-Count = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
+Count = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0, le=MAX_COUNT)]
 Name = Annotated[str, Field(min_length=1)]
+
+
+class NumberTooLongError(InputError):
+    pass
 
 
 class _UnknownKeyError(ValueError):
@@ -74,7 +82,11 @@ T = TypeVar("T", bound=BaseModel)
 def read_text(path: Path, shown_as: str) -> str:
     """A hand-edited file's text, whichever of Notepad's encodings it was saved in."""
     try:
-        if path.stat().st_size > MAX_TEXT_BYTES:
+        status = path.stat()
+        # Reading a pipe or a device may never end.
+        if not S_ISREG(status.st_mode):
+            raise InputError(f"{shown_as} is not a plain file. Remove it.", Place(shown_as))
+        if status.st_size > MAX_TEXT_BYTES:
             raise InputError(
                 f"{shown_as} is over the limit of {MAX_TEXT_BYTES // 10**6} MB. Split it.", Place(shown_as)
             )
@@ -98,10 +110,35 @@ def read_text(path: Path, shown_as: str) -> str:
 
 def parse_toml(text: str, shown_as: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         place = Place(shown_as, line=_line_of_fault(text))
         raise InputError(f"{shown_as} is not valid TOML: {error}. Mend that line.", place) from error
+    except ValueError as error:
+        # Python refuses to read thousands of digits.
+        digits = re.search(rf"[\d_]{{{_MAX_DIGITS}}}", text)
+        line = text.count("\n", 0, digits.start()) + 1 if digits else None
+        raise _too_long(Place(shown_as, line=line)) from error
+    _refuse_long_numbers(document, shown_as)
+    return document
+
+
+def _refuse_long_numbers(document: dict[str, Any], shown_as: str) -> None:
+    """They fit no float, and one in hexadecimal may be too long even to quote in a message."""
+    limit = 10**_MAX_DIGITS
+    pending: list[tuple[str | None, Any]] = [(None, document)]
+    while pending:
+        key, value = pending.pop()
+        if isinstance(value, dict):
+            pending += value.items()
+        elif isinstance(value, list):
+            pending += [(key, each) for each in value]
+        elif isinstance(value, int) and abs(value) >= limit:
+            raise _too_long(Place(shown_as, key=key))
+
+
+def _too_long(place: Place) -> NumberTooLongError:
+    return NumberTooLongError.at(place, f"a number has over {_MAX_DIGITS} digits. Correct it.")
 
 
 def _line_of_fault(text: str) -> int | None:
@@ -112,7 +149,7 @@ def _line_of_fault(text: str) -> int | None:
     try:
         if len(text) <= _MAX_CHARACTERS_PARSED_TWICE:
             parse(text)
-    except (TOMLKitError, RecursionError) as error:
+    except (TOMLKitError, RecursionError, ValueError) as error:
         return error.line if isinstance(error, ParseError) else None
     return None
 

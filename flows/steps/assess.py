@@ -9,15 +9,17 @@ from prefect.states import State
 
 from flows.scale_out import Assess
 from flows.steps.declaring import Handle, carry_on, failed, step
+from tasks.assess.batch import prepare_jobs
 from tasks.assess.case import CaseResult
 from tasks.assess.case_schema import parse_case
 from tasks.discover.ranking import rank_uncovered
-from tasks.evidence.jobs import CaseJob, gather_jobs
+from tasks.evidence.jobs import CaseJob
 from tasks.results.notices.out_of_reach import tell_of_files_out_of_reach
 from tasks.results.notices.staleness import tell_of_stale_data
 from tasks.results.recording import record_results
 from tasks.results.unchanged import changed_jobs
 from tasks.revisit.backfill import Assessed, Backfill
+from tasks.workspace.budget import Budget
 from tasks.workspace.case_files import read_cases
 from tasks.workspace.run import Run, RunSummary
 
@@ -26,7 +28,9 @@ Jobs = Handle[list[CaseJob]]
 
 @task(**step("Gather evidence"))
 def gather_evidence(run: Handle[Run]) -> Jobs:
-    return Handle(gather_jobs(run.value, read_cases(run.value.workspace, run.value.only_cases, parse_case)))
+    this = run.value
+    sources = read_cases(this.workspace, this.only_cases, parse_case)
+    return Handle(prepare_jobs(sources, this.connection, this.as_of, Budget.of(this.settings)))
 
 
 @task(**step("Refit and assess", retries=True))

@@ -10,7 +10,7 @@ from prefect.states import State
 from flows.steps.declaring import Handle, carry_on, failed, step
 from tasks.ages import upkeep
 from tasks.ingest.inbox import shown_name
-from tasks.ingest.intake import take_in
+from tasks.ingest.intake import take_in, where_to_read
 from tasks.ingest.settled_files import settled_files
 from tasks.workspace.run import Run
 
@@ -30,7 +30,7 @@ def load_files(run: Handle[Run], given: Sequence[Path] = ()) -> tuple[list[allow
 @task(**step("Take in a file", lambda parameters: f"Take in {shown_name(parameters['path'])}"))
 def load_file(run: Handle[Run], path: Path, from_inbox: bool) -> State | None:
     load = take_in(run.value, path, from_inbox=from_inbox)
-    return failed(load.messages[0]) if load.is_refused else None
+    return failed(f"{load.file} was refused. {where_to_read(load.load_id)}") if load.is_refused else None
 
 
 @task(**step("Update ages"))

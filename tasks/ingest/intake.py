@@ -1,13 +1,18 @@
 """Taking in one file: read, validate, store, archive. It leaves the inbox only after its rows are committed."""
 
+import errno
 import logging
+import shutil
 from dataclasses import replace
 from pathlib import Path
+
+import duckdb
 
 from schemas.errors import InputError
 from tasks.ingest import inbox
 from tasks.ingest.load_warnings import about_clashes, about_future_dates
 from tasks.wording import counted
+from tasks.workspace.failure import unforeseen
 from tasks.workspace.progress import Progress
 from tasks.workspace.run import Run
 from warehouse.loads import Load, earlier_load, had_doubts, record_load, was_changed_since
@@ -16,6 +21,20 @@ from warehouse.sql import next_id, transaction
 
 log = logging.getLogger("fleetrisk")
 
+# For a line that may quote a file. Whoever can read Prefect's logs need have no right to read the file.
+_KEPT_HERE = {"send_to_api": False}
+_FAULTS_OF_DATA = (
+    *(duckdb.DataError, duckdb.IntegrityError, duckdb.NotSupportedError),
+    *(duckdb.InvalidInputException, duckdb.BinderException, duckdb.ParserException),
+)
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_ROOM_TO_SPILL_BYTES = 10**9
+
+
+def where_to_read(load_id: int) -> str:
+    """Stands in for a load's messages on Prefect's server."""
+    return f'See why with: fleetrisk sql "SELECT messages FROM loads WHERE load_id = {load_id}"'
+
 
 def take_in(run: Run, path: Path, *, from_inbox: bool) -> Load:
     connection = run.connection
@@ -23,25 +42,45 @@ def take_in(run: Run, path: Path, *, from_inbox: bool) -> Load:
     before = inbox.fingerprint(path)
     try:
         copy = inbox.take_copy(run.workspace, path)
-    except (PermissionError, FileNotFoundError) as error:
-        reason = (
-            f"{load.file} cannot be read: {error.strerror}. Close any program that holds it, and run again."
-        )
+    except inbox.UnreadableError as error:
+        reason = f"{load.file} cannot be read: {error}. Close any program that holds it, and run again."
         return _refuse(run, load, reason)
     load = replace(load, sha256=copy.sha256)
     try:
         with transaction(connection):
             earlier = earlier_load(connection, copy.sha256)
             load = _as_duplicate(run, load, earlier) if earlier else _store(run, load, copy.path)
-            load = replace(load, archived_as=_from_root(run, inbox.archive(run.workspace, copy)))
+            load = replace(load, archived_as=_from_root(run, inbox.place_in_archive(run.workspace, copy)))
             record_load(connection, load)
-    except InputError as error:
-        kept = _from_root(run, inbox.reject(run.workspace, copy, str(error)))
-        load = _refuse(run, replace(load, archived_as=kept), str(error))
+            inbox.archive(run.workspace, copy)
+    except BaseException as error:
+        if not (copy.path.exists() and _is_fault_of_file(run, error)):
+            raise
+        fault = error if isinstance(error, InputError) else unforeseen(error, load.file)
+        reason = str(fault).encode(errors="replace").decode()
+        kept = _from_root(run, inbox.reject(run.workspace, copy, reason))
+        load = _refuse(run, replace(load, archived_as=kept), reason)
     # A file that was written to meanwhile stays for the next run.
     if from_inbox and inbox.fingerprint(path) == before:
         _leave_inbox(path)
     return load
+
+
+def _is_fault_of_file(run: Run, error: BaseException) -> bool:
+    """A full disk, a damaged warehouse or a broken installation would refuse every file, good ones too."""
+    if isinstance(error, InputError):
+        return getattr(error.__cause__, "errno", None) not in _NO_ROOM
+    if isinstance(error, OSError):
+        # Readers of archives raise it with no number for a file that is corrupt.
+        return error.errno in (None, errno.EINVAL, errno.ENAMETOOLONG)
+    if isinstance(error, duckdb.OutOfMemoryException):
+        # DuckDB also says so when it has no room to spill.
+        return shutil.disk_usage(run.workspace.state).free > _ROOM_TO_SPILL_BYTES
+    if isinstance(error, duckdb.Error):
+        return isinstance(error, _FAULTS_OF_DATA)
+    # The readers that are written in Rust panic with no `Exception`, of a class that cannot be imported.
+    is_fault = isinstance(error, Exception) or type(error).__name__ == "PanicException"
+    return is_fault and not isinstance(error, ImportError)
 
 
 def _store(run: Run, load: Load, path: Path) -> Load:
@@ -66,14 +105,14 @@ def _store(run: Run, load: Load, path: Path) -> Load:
     changed = f", {replacing:,} replacing earlier versions" if replacing else ""
     log.info("%s: %s of %s%s", load.file, counted(staged.rows_accepted, "row"), kind, changed)
     for note in staged.notes:
-        log.info("%s", note)
+        log.info("%s", note, extra=_KEPT_HERE)
     if staged.rows_quarantined:
         log.warning(
             '%s: %s in quarantine. See them with: fleetrisk sql "FROM quarantine WHERE load_id = %d"',
             *(load.file, counted(staged.rows_quarantined, "row"), load.load_id),
         )
     for warning in warnings:
-        log.warning("%s", warning)
+        log.warning("%s", warning, extra=_KEPT_HERE)
     return replace(
         load,
         kind=kind,
@@ -102,7 +141,8 @@ def _as_duplicate(run: Run, load: Load, earlier: int) -> Load:
 
 
 def _refuse(run: Run, load: Load, reason: str) -> Load:
-    log.error("Refused%s: %s", f", and kept as {load.archived_as}" if load.archived_as else "", reason)
+    whereabouts = f", and kept as {load.archived_as}" if load.archived_as else ""
+    log.error("Refused%s: %s", whereabouts, reason, extra=_KEPT_HERE)
     load = replace(load, status="rejected", messages=[reason])
     record_load(run.connection, load)
     return load
@@ -111,9 +151,10 @@ def _refuse(run: Run, load: Load, reason: str) -> Load:
 def _leave_inbox(path: Path) -> None:
     try:
         path.unlink(missing_ok=True)
-    except PermissionError:
+    except OSError:
         log.warning(
-            "%s was taken in, but cannot be removed from the inbox. Close it, or remove it.", path.name
+            "%s was taken in, but cannot be removed from the inbox. Close it, or remove it.",
+            inbox.shown_name(path),
         )
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from tasks.ingest.intake import where_to_read
 from tasks.wording import against_guideline, counted, figure_name, some_of
 from tasks.workspace.paths import Workspace
 from tasks.workspace.run import RunSummary
@@ -62,10 +63,9 @@ def _case(case: Row) -> str:
 
 def _load(load: Row) -> str:
     counts = f"{counted(load['rows_accepted'], 'row')} accepted, {load['rows_quarantined']:,} in quarantine."
-    return _item(
-        f"{load['file']}: {load['status']}",
-        counts if load["status"] == "loaded" else " ".join(load["messages"]),
-    )
+    # A load's messages may quote the file.
+    text = {"loaded": counts, "rejected": where_to_read(load["load_id"])}.get(load["status"], "")
+    return _item(f"{load['file']}: {load['status']}", text)
 
 
 def _figure(figure: Row) -> str:

@@ -1,7 +1,6 @@
 """A case assessed with some keys changed, on the published records. Nothing is stored."""
 
 import re
-import tomllib
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -9,14 +8,14 @@ from typing import Any
 
 from fleetrisk.errors import CaseError
 from schemas.errors import InputError, Place, UsageError
-from schemas.toml_file import parse_toml, read_text
-from tasks.assess.case import CaseResult, assess
+from schemas.toml_file import NumberTooLongError, parse_toml
+from tasks.assess.batch import assess_jobs, prepare_jobs
+from tasks.assess.case import CaseResult
 from tasks.assess.case_schema import checked_case
-from tasks.evidence.jobs import prepare
-from tasks.evidence.records import Records
 from tasks.ingest.inbox import shown_name, waiting_files
 from tasks.wording import listed
-from tasks.workspace.case_files import CaseSource, case_file, read_models, require_cases
+from tasks.workspace.budget import Budget
+from tasks.workspace.case_files import CaseSource, case_file, case_text, read_models, require_cases
 from tasks.workspace.paths import Workspace
 from warehouse.published import open_published
 from warehouse.writer import connect
@@ -36,9 +35,10 @@ def what_if(workspace: Workspace, case_id: str, as_of: date, changes: Sequence[s
     require_cases(workspace, [case_id])
     source = _changed_case(workspace, case_id, changes)
     assert source.case
+    budget = Budget.of(workspace.settings())
     with open_published(workspace.published) if source.case.modes else connect(":memory:") as connection:
-        job = prepare(source, Records(connection, as_of))
-    result = assess(job)
+        jobs = prepare_jobs([source], connection, as_of, budget)
+    (result,) = assess_jobs(jobs, budget)
     if result.error:
         place = result.source.error_place
         raise CaseError(result.error, replace(place, file=place.file or source.file))
@@ -57,7 +57,7 @@ def _changed_case(workspace: Workspace, case_id: str, changes: Sequence[str]) ->
     file = case_file(case_id)
     shown_as = f"{file} with --set" if changes else file
     try:
-        text = read_text(workspace.root / file, file)
+        text = case_text(workspace, case_id)
         document = parse_toml(text, file)
         for change in changes:
             apply_change(document, change)
@@ -81,8 +81,10 @@ def apply_change(document: dict[str, Any], change: str) -> None:
 
 def _parsed(value: str) -> Any:
     try:
-        return tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+        return parse_toml(f"value = {value}", "--set")["value"]
+    except NumberTooLongError:
+        raise
+    except InputError:
         return value or None
 
 
@@ -111,8 +113,8 @@ def _item(items: list[Any], kind: str, path: list[str], key: str) -> tuple[Any, 
     names = [str(item.get("name")) if isinstance(item, dict) else "" for item in items]
     if chosen in names and rest:
         return items[names.index(chosen)], rest
-    if chosen.isdigit() and 1 <= int(chosen) <= len(items) and rest:
-        return items[int(chosen) - 1], rest
+    if chosen.lstrip("0") in map(str, range(1, len(items) + 1)) and rest:
+        return items[int(chosen.lstrip("0")) - 1], rest
     if kind == "plans" and rest and not chosen.isdigit():
         items.append({"name": chosen})
         return items[-1], rest

@@ -1,5 +1,6 @@
 """The case files of a workspace, as text that a run stores and as checked cases."""
 
+import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,7 @@ from pathlib import Path
 from schemas.case import Case
 from schemas.errors import NOWHERE, InputError, Place, UsageError, nearest
 from schemas.toml_file import MAX_TEXT_BYTES, read_text
+from tasks.workspace.failure import unforeseen
 from tasks.workspace.paths import Workspace
 
 Parser = Callable[[str, str], Case]
@@ -40,9 +42,20 @@ def case_file(case_id: str) -> str:
 
 
 def case_ids(workspace: Workspace) -> list[str]:
-    return sorted(
-        path.stem for path in workspace.cases.glob("*.toml") if not path.name.startswith((".", "~$"))
-    )
+    paths = (path for path in workspace.cases.glob("*.toml") if not path.name.startswith((".", "~$")))
+    return sorted({_id_of(path) for path in paths})
+
+
+def _id_of(path: Path) -> str:
+    """A name may have been saved in another encoding, and the warehouse takes only text."""
+    return os.fsencode(path.stem).decode("utf-8", "backslashreplace")
+
+
+def case_text(workspace: Workspace, case_id: str) -> str:
+    file = case_file(case_id)
+    if "\\x" in case_id and not os.path.lexists(workspace.root / file):
+        raise InputError.at(Place(file), "the file's name is not UTF-8 text. Rename it.")
+    return read_text(workspace.root / file, file)
 
 
 def require_cases(workspace: Workspace, wanted: Sequence[str]) -> None:
@@ -71,11 +84,13 @@ def read_cases(workspace: Workspace, only: Sequence[str], parse: Parser) -> list
 def read_case(workspace: Workspace, case_id: str, parse: Parser) -> CaseSource:
     text = None
     try:
-        text = read_text(workspace.root / case_file(case_id), case_file(case_id))
+        text = case_text(workspace, case_id)
         case = parse(case_id, text)
         return CaseSource(case_id, text, case, read_models(workspace, case_id, case))
     except InputError as error:
         return CaseSource(case_id, text).failing(error)
+    except Exception as error:
+        return CaseSource(case_id, text).failing(unforeseen(error, case_file(case_id)))
 
 
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
@@ -87,7 +102,7 @@ def read_model_text(path: Path, shown_as: str) -> str:
         return read_text(path, shown_as)
     except InputError as error:
         try:
-            content = path.read_bytes() if path.stat().st_size <= MAX_TEXT_BYTES else b""
+            content = path.read_bytes() if path.is_file() and path.stat().st_size <= MAX_TEXT_BYTES else b""
             if declared := _DECLARED_ENCODING.match(content):
                 return content.decode(declared[1].decode())
         except (OSError, LookupError, ValueError):

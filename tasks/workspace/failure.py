@@ -1,13 +1,18 @@
 """Why a run failed: in words for people, and as an identity by which the same failure is known again."""
 
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 from traceback import walk_tb
 
 import duckdb
 
-from schemas.errors import NOWHERE, InputError
+from schemas.errors import NOWHERE, InputError, Place
 from warehouse.runs import STOPPED
+
+log = logging.getLogger("fleetrisk")
+
+_LONGEST_ERROR = 300
 
 WRITE_ERRORS = (InputError, duckdb.Error, OSError)
 
@@ -37,3 +42,13 @@ def reason_of(error: BaseException) -> str:
     if not isinstance(error, Exception):
         return STOPPED
     return str(error) if isinstance(error, WRITE_ERRORS) else f"fleetrisk failed: {error!r}"
+
+
+def unforeseen(error: BaseException, file: str) -> InputError:
+    """For a fault of ours that one file brought out, and that must cost only that file."""
+    log.debug("%s failed", file, exc_info=error)
+    what = ascii(error)[:_LONGEST_ERROR]
+    return InputError.at(
+        Place(file),
+        f"fleetrisk failed on this file ({what}). Check it for extreme values, and report the fault.",
+    )

@@ -8,6 +8,7 @@ import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
 
 from schemas.errors import InputError
+from tests.costly import COSTLY
 from tests.support import Space
 
 EXAMPLES = ("fuselage-crack", "starter-generator", "fuel-pump", "systems")
@@ -45,6 +46,13 @@ def test_a_cluster_gives_the_results_of_a_local_run(space, cluster, local_result
     filled(space, cluster.scheduler.address).run()
     assert results(space) == local_results
     assert all(cluster.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+def test_a_costly_case_fails_alone_on_a_worker(space, cluster):
+    space.with_example("fuselage-crack").case("costly", COSTLY)
+    (space.root / "fleetrisk.toml").write_text(f"dask = {cluster.scheduler.address!r}\ncase_seconds = 2")
+    assert space.run().levels == {"costly": "error", "fuselage-crack": "action"}
+    assert "budget of 2 seconds" in space.value("SELECT error FROM case_status WHERE case_id = 'costly'")
 
 
 def test_a_killed_workers_cases_are_run_again(space, cluster, local_results, tmp_path):
