@@ -13,16 +13,14 @@ from prefect.client.schemas.filters import FlowFilter, FlowRunFilter
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.deployments.runner import RunnerDeployment
 from prefect.events import DeploymentEventTrigger, Event
-from prefect.schedules import Cron
 from prefect.states import Cancelled, Crashed, Pending, State
 from prefect.types.entrypoint import EntrypointType
 
 from fleetrisk import __version__
 from flows.assess_workspace import assess_workspace
-from schemas.errors import InputError
+from flows.hosting.firing import schedule_for
 from schemas.settings import Settings
 from tasks.workspace.paths import Workspace
-from tasks.workspace.schedule import zone_name
 from warehouse.runs import STOPPED
 
 EVENT = "fleetrisk.files.changed"
@@ -38,23 +36,26 @@ class Deployments:
         self.suffix = f"-{re.sub(r'[^A-Za-z0-9]+', '-', workspace.root.name)}-{place}" if is_shared else ""
         self.resource: Any = {"prefect.resource.id": f"fleetrisk.workspace{self.suffix}"}
         self._ids: dict[str, UUID] = {}
+        self._renew_at = datetime.now(UTC)
+
+    @property
+    def is_schedule_running_out(self) -> bool:
+        return datetime.now(UTC) > self._renew_at
 
     def apply(self, settings: Settings) -> None:
-        try:
-            nightly = Cron(settings.schedule, timezone=zone_name(settings))
-        except ValueError as error:
-            raise InputError(
-                f'fleetrisk.toml, schedule: {error}. Use a plainer one, such as "0 2 * * *".'
-            ) from error
+        nightly, renew_at = schedule_for(settings, datetime.now(UTC))
         trigger = DeploymentEventTrigger(
             name=f"Files changed{self.suffix}", expect={EVENT}, match=self.resource
         )
-        self._deploy("nightly", "Assesses every case on the workspace's schedule.", schedule=nightly)
+        self._deploy(
+            "nightly", f'Assesses every case on the schedule "{settings.schedule}".', schedule=nightly
+        )
         self._deploy(
             "inbox",
             f"Assesses every case on the event `{EVENT}`: a new file, or a changed case.",
             triggers=[trigger],
         )
+        self._renew_at = renew_at
 
     def _deploy(self, cause: str, description: str, **when: Any) -> None:
         deployment: Any = RunnerDeployment.from_flow(

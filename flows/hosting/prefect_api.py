@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from ssl import SSLCertVerificationError
 
 import httpx
 from prefect import get_client
@@ -11,6 +12,14 @@ from prefect.logging.handlers import APILogWorker
 from schemas.errors import InputError
 
 _FLUSH_SECONDS = 10
+_REFUSALS = {
+    401: "the password or key is wrong or missing. Set PREFECT_API_AUTH_STRING to user:password (for the server "
+    "of `fleetrisk serve`, the line in .fleetrisk/password), or PREFECT_API_KEY for Prefect Cloud.",
+    403: "access is forbidden. Check that the account in PREFECT_API_AUTH_STRING or PREFECT_API_KEY may use "
+    "the server in PREFECT_API_URL.",
+    404: "there is no such address. Check PREFECT_API_URL, which ends in /api for a server of your own.",
+    407: "the proxy wants a login. Give one in HTTPS_PROXY, or add the server to NO_PROXY.",
+}
 
 
 @contextmanager
@@ -23,15 +32,25 @@ def api_errors_explained() -> Iterator[None]:
 
 def unreachable(error: Exception) -> str:
     # The error's own text quotes the address, which may hold a password.
-    why = (
-        f"HTTP status {error.response.status_code}"
-        if isinstance(error, httpx.HTTPStatusError)
-        else type(error).__name__
-    )
+    status = error.response.status_code if isinstance(error, httpx.HTTPStatusError) else None
+    if status in _REFUSALS:
+        return f"Prefect's server answered with HTTP status {status}: {_REFUSALS[status]}"
+    if _is_about_certificate(error):
+        return (
+            "The certificate of the server in PREFECT_API_URL is not trusted. "
+            "Name its authority's file in PREFECT_API_SSL_CERT_FILE."
+        )
+    why = f"HTTP status {status}" if status else type(error).__name__
     return (
         f"Prefect's server does not answer ({why}). If PREFECT_API_URL names one of your own, start it or "
         "unset that; otherwise check the room on the disk."
     )
+
+
+def _is_about_certificate(error: BaseException | None) -> bool:
+    while error and not isinstance(error, SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return bool(error)
 
 
 def require_server() -> None:

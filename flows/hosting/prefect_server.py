@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
@@ -11,9 +11,9 @@ from time import monotonic, sleep
 from filelock import FileLock, Timeout
 
 from flows.hosting.child_process import Child
-from flows.hosting.environment import LOOPBACK, prefect_home
+from flows.hosting.environment import CLIENT_LOGIN, LOOPBACK, SERVER_LOGIN, prefect_home, server_environment
 from schemas.errors import InputError
-from tasks.publish.notices.receivers import VARIABLE
+from tasks.workspace.password import stored_login
 from tasks.workspace.paths import Workspace
 
 log = logging.getLogger("fleetrisk")
@@ -30,7 +30,17 @@ _DAMAGE = (
 
 
 class PrefectServer:
-    def __init__(self, workspace: Workspace, port: int, *, is_lasting: bool) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        port: int,
+        *,
+        login: str | None,
+        is_lasting: bool,
+        hosts: Sequence[str] = (),
+    ) -> None:
+        """`hosts` are the names, besides localhost, that a server with no login answers to."""
+        self._login, self._hosts = login, hosts
         self._home, self.port, self._is_lasting = prefect_home(workspace), port, is_lasting
         self._log = self._home / "server.log"
         self._launch()
@@ -39,13 +49,9 @@ class PrefectServer:
         with self._log.open("wb") as log_file:
             self._child = Child(
                 "flows.hosting.prefect_server_process",
-                *(LOOPBACK, self.port, "lasting" if self._is_lasting else "brief"),
+                *(LOOPBACK, self.port, "lasting" if self._is_lasting else "brief", *self._hosts),
                 folder=self._home,
-                env={
-                    name: value
-                    for name, value in os.environ.items()
-                    if name not in (VARIABLE, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL")
-                },
+                env=server_environment(self._home, self._login),
                 log=log_file,
             )
         answer = next(self._child.messages(), {"error": f"see {self._log}"})
@@ -135,6 +141,14 @@ def served_port(workspace: Workspace) -> int | None:
         with suppress(OSError, ValueError):
             return int(_port_file(workspace).read_text())
     return None
+
+
+def served_login(workspace: Workspace) -> str | None:
+    """That of the server of a running `serve`, as far as this user can know it."""
+    if login := os.environ.get(SERVER_LOGIN):
+        return login
+    is_ours = workspace.settings().require_password or CLIENT_LOGIN not in os.environ
+    return stored_login(workspace) if is_ours else None
 
 
 def was_ever_served(workspace: Workspace) -> bool:

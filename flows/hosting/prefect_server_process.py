@@ -10,6 +10,7 @@ from typing import Any
 
 from filelock import FileLock
 
+from flows.hosting.access import LocalCallersOnly
 from flows.hosting.child_process import Parent
 
 _SHUTDOWN_SECONDS = 5
@@ -26,7 +27,7 @@ _IDLE_SERVICES = (
 )
 
 
-def main(host: str, port: int, is_lasting: bool) -> None:
+def main(host: str, port: int, is_lasting: bool, hosts: list[str]) -> None:
     running: list[Any] = []
 
     def stop() -> None:
@@ -46,7 +47,7 @@ def main(host: str, port: int, is_lasting: bool) -> None:
         port = listener.getsockname()[1]
         parent.send({"port": port})
         _configure(f"http://{host}:{port}", is_lasting)
-        running.append(_server())
+        running.append(_server(hosts))
         running[0].run([listener])
 
 
@@ -72,15 +73,17 @@ def _configure(address: str, is_lasting: bool) -> None:
         os.environ.setdefault(f"PREFECT_{name}", value)
 
 
-def _server() -> Any:
+def _server(hosts: list[str]) -> Any:
     # Slow to import, and Prefect reads its settings as it loads.
     import uvicorn
     from prefect.server.api.server import create_app
+    from prefect.settings import get_current_settings
 
-    return uvicorn.Server(
-        uvicorn.Config(create_app(final=True), log_level="warning", timeout_graceful_shutdown=1)
-    )
+    app: Any = create_app(final=True)
+    if not (api := get_current_settings().server.api).auth_string:
+        app = LocalCallersOnly(app, hosts, api.cors_allowed_origins.split(","))
+    return uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), sys.argv[3] == "lasting")
+    main(sys.argv[1], int(sys.argv[2]), sys.argv[3] == "lasting", sys.argv[4:])

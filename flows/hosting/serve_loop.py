@@ -168,6 +168,8 @@ class ServeLoop:
     def _audit(self) -> None:
         """A lost event, a failed run or a night slept through delays a run, and never loses it."""
         self._follow_settings()
+        if self._deployments.is_schedule_running_out:
+            self._deployments.apply(self._settings)
         cause = run_owed(self._workspace, self._settings)
         if self._owed.is_due(bool(cause)) and cause:
             # The server may have lost its database, and the deployments with it.
@@ -183,6 +185,11 @@ class ServeLoop:
         if (settings.schedule, settings.timezone) != (self._settings.schedule, self._settings.timezone):
             self._deployments.apply(settings)
             log.info('The schedule is now "%s".', settings.schedule)
+        if (settings.require_password, settings.allowed_hosts) != (
+            self._settings.require_password,
+            self._settings.allowed_hosts,
+        ):
+            log.warning("require_password and allowed_hosts take effect when `serve` is started again.")
         self._settings = settings
 
     def _stop(self) -> None:

@@ -1,19 +1,22 @@
 """Starting and stopping all that `serve` runs."""
 
 import logging
+import os
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from threading import Event
 
-from flows.hosting.environment import LOOPBACK, external_api_url, prepare_prefect, use_server
+from flows.hosting.environment import LOOPBACK, SERVER_LOGIN, external_api_url, prepare_prefect, use_server
 from flows.hosting.prefect_server import PrefectServer, record_port, serve_lock
 from flows.hosting.worker import Worker
 from schemas.errors import InputError
+from schemas.settings import Settings
 from tasks.publish.notices.delivery import receivers_out_of_sight, remember_variable
 from tasks.publish.notices.receivers import VARIABLE, receivers_of
 from tasks.workspace.lock import writer_lock
+from tasks.workspace.password import lasting_login, password_file
 from tasks.workspace.paths import Workspace
 from tasks.workspace.schedule import next_run_due
 
@@ -50,10 +53,14 @@ def _started(
     with serve_lock(workspace), ExitStack() as stack:
         # A run by hand may have a server of its own on Prefect's database.
         with writer_lock(workspace):
-            server = None if external_api_url() else PrefectServer(workspace, port, is_lasting=True)
-            if server:
+            server = None
+            if not external_api_url():
+                login = _login(workspace, settings)
+                server = PrefectServer(
+                    workspace, port, login=login, is_lasting=True, hosts=settings.allowed_hosts
+                )
                 stack.callback(server.stop)
-                use_server(server.port)
+                use_server(server.port, login)
                 log.info("Starting Prefect's server…")
             worker = Worker(workspace)
             stack.callback(worker.stop)
@@ -82,8 +89,34 @@ def _started(
             else f"Its deployments on your Prefect server are nightly{deployments.suffix} and inbox{deployments.suffix}"
         )
         log.info("Serving %s. %s", workspace.root, where)
+        _tell_of_access(workspace, settings, has_own_server=bool(server))
         log.info("The next scheduled run is at %s. Ctrl-C stops.", f"{due:%Y-%m-%d %H:%M %Z}")
         yield loop.run_until
+
+
+def _login(workspace: Workspace, settings: Settings) -> str | None:
+    if login := os.environ.get(SERVER_LOGIN):
+        return login
+    if settings.require_password:
+        return lasting_login(workspace)
+    return None
+
+
+def _tell_of_access(workspace: Workspace, settings: Settings, *, has_own_server: bool) -> None:
+    if has_own_server and os.environ.get(SERVER_LOGIN):
+        log.info("Log in with the value of %s.", SERVER_LOGIN)
+    elif has_own_server and settings.require_password:
+        log.info("Log in with the line in %s.", password_file(workspace))
+    elif has_own_server:
+        log.warning(
+            "The server has no password, so any user of this machine can read its logs and start runs. "
+            "Set require_password = true in fleetrisk.toml."
+        )
+    if settings.files_from is None:
+        log.warning(
+            "Whoever can start a run can have it read any file that you can. "
+            "Set files_from = [] in fleetrisk.toml, or list the folders that they may name."
+        )
 
 
 def _check_receivers(workspace: Workspace) -> None:

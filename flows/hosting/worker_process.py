@@ -7,11 +7,15 @@ import sys
 from contextlib import suppress
 from dataclasses import asdict
 from importlib import import_module
+from pathlib import Path
 from queue import SimpleQueue
 from uuid import UUID
 
+from flows.hosting.access import confined
 from flows.hosting.child_process import Parent
+from schemas.errors import InputError
 from tasks.workspace.failure import Failure
+from tasks.workspace.paths import Workspace
 
 # A run imports these only when it needs them, and each takes up to a second.
 _IMPORTED_LATE = ("tasks.ingest.readers.staging", "apprise")
@@ -53,6 +57,7 @@ def _run(workspace: str, flow_run_id: UUID) -> Failure | None:
     from prefect import get_client
     from prefect.exceptions import Abort
     from prefect.flow_engine import run_flow
+    from prefect.states import Failed
 
     from flows.assess_workspace import assess_workspace
     from flows.hosting.prefect_api import api_errors_explained
@@ -61,8 +66,13 @@ def _run(workspace: str, flow_run_id: UUID) -> Failure | None:
         with api_errors_explained():
             with get_client(sync_client=True) as client:
                 flow_run = client.read_flow_run(flow_run_id)
+                try:
+                    files = confined(Workspace(Path(workspace)), flow_run.parameters.get("files"))
+                except InputError as error:
+                    client.set_flow_run_state(flow_run_id, Failed(message=str(error)), force=True)
+                    raise
             # Whoever can reach the API may start a run, but only of this workspace.
-            flow_run.parameters["workspace"] = workspace
+            flow_run.parameters |= {"workspace": workspace, "files": files}
             run_flow(assess_workspace, flow_run)
     except (Exception, Abort) as error:
         return Failure.of(error)

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from schemas.errors import UsageError
 from tasks.demo.illustrative_year import write_history
+from tasks.workspace.password import lasting_login, password_file
 from tasks.workspace.paths import DEMO_DATE, Workspace
+from tasks.workspace.usable_path import require_usable_path
 
 _TEMPLATES = Path(__file__).parent / "templates"
 EXAMPLES = Path(__file__).parent / "examples"
@@ -15,6 +17,7 @@ def make_empty(folder: Path, *, with_case: bool = True) -> list[Path]:
     """Returns the files that it made."""
     from schemas.records import KINDS
 
+    require_usable_path(folder)
     texts = {
         "fleetrisk.toml": (_TEMPLATES / "fleetrisk.toml").read_text("utf-8"),
         "cases/my-case.toml": (_TEMPLATES / "case.toml").read_text("utf-8"),
@@ -28,11 +31,15 @@ def make_empty(folder: Path, *, with_case: bool = True) -> list[Path]:
     for path, text in new.items():
         path.parent.mkdir(exist_ok=True)
         path.write_text(text, "utf-8")
+    if (workspace := Workspace(folder)).settings_file in new:
+        lasting_login(workspace)
+        return [*new, password_file(workspace)]
     return list(new)
 
 
 def make_demo(folder: Path) -> Workspace:
     """An earlier demo in the folder is left as it stands, to be run again."""
+    require_usable_path(folder)
     workspace = Workspace(folder.resolve())
     mark = workspace.demo_mark
     if mark.exists():

@@ -1,5 +1,6 @@
 """When the workspace's runs are due."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -21,8 +22,15 @@ def zone_name(settings: Settings) -> str:
         ) from error
 
 
+def runs_due(settings: Settings, after: datetime) -> Iterator[datetime]:
+    """The one reading of `schedule`, which is Debian cron's."""
+    times = CronSim(settings.schedule, after.astimezone(ZoneInfo(zone_name(settings))))
+    # From within an hour that the clocks repeat, cronsim may give a time of its first passing.
+    return (time for time in times if time.timestamp() > after.timestamp())
+
+
 def next_run_due(settings: Settings, after: datetime) -> datetime:
-    return next(CronSim(settings.schedule, after.astimezone(ZoneInfo(zone_name(settings)))))
+    return next(runs_due(settings, after))
 
 
 def last_start_of_its_day(connection: DuckDBPyConnection, settings: Settings) -> datetime | None:

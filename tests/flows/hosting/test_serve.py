@@ -4,57 +4,29 @@ import json
 import signal
 import socket
 import sys
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from uuid import uuid4
 
 import httpx
 import pytest
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
 
 from flows.hosting.catching_up import run_owed
 from tasks.workspace.paths import Workspace
-from tests.pumps import CASE, report, today, with_pumps
+from tests.flows.hosting.served import Served
+from tests.pumps import report, today, with_pumps
 from tests.receiver import SECRET, Receiver, free_port
 from tests.service import PATIENCE_SECONDS, Process, eventually, is_alive
 from tests.support import Space
 
+SORTS = {"logs": "TIMESTAMP_DESC", "task_runs": "EXPECTED_START_TIME_DESC", "artifacts": "CREATED_DESC"}
+
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch")
 
 
-@dataclass
-class Served:
-    space: Space
-    process: Process
-    receiver: Receiver
-    port: int
-
-    def api(self, path, body=None):
-        url = f"http://127.0.0.1:{self.port}/api/{path}"
-        response = httpx.post(
-            url, json=body or {}, timeout=PATIENCE_SECONDS, trust_env=False
-        ).raise_for_status()
-        return response.json() if response.content else None
-
-    def until_row(self, query, *parameters):
-        published = self.space.root / "warehouse.duckdb"
-        return self.process.until(lambda: published.exists() and self.space.sql(query, *parameters), 0.5)[0]
-
-    def until_run_of(self, file):
-        query = "FROM runs WHERE status <> 'running' AND run_id IN (SELECT run_id FROM store.loads WHERE file = ?)"
-        return self.until_row(query, file)
-
-    def until_flow_run(self, run_id):
-        criteria = {"name": {"like_": f"Run {run_id} ("}, "state": {"type": {"any_": ["COMPLETED"]}}}
-        return self.process.until(lambda: self.api("flow_runs/filter", {"flow_runs": criteria}), 0.5)[0]
-
-    def add_case(self, case_id, ata):
-        self.space.case(case_id, CASE.replace("2822", ata))
-        report(self.space, f"{case_id}-1.csv", [1], ata)
-        self.until_row("FROM fits WHERE case_id = ? AND failures = 1", case_id)
-
-
 def users_folder(root):
-    space = with_pumps(Space(root))
+    space = with_pumps(Space(root), 'allowed_hosts = ["risk.example.test"]')
     for module in ("tasks", "schemas", "flows"):
         (space.root / f"{module}.py").write_text("raise SystemExit('the user module was imported')")
     return space
@@ -172,6 +144,66 @@ def test_the_ui_is_served_and_no_other_site_may_read_the_api(served):
         )
     (server,) = served.process.children("flows.hosting.prefect_server_process")
     assert {each.laddr.ip for each in server.net_connections() if each.status == "LISTEN"} == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Host": "localhost:9000"}, 200),
+        ({"Host": "localhost:9000", "Origin": "http://localhost:9000"}, 200),
+        ({"Origin": "https://proxy.example.test", "Sec-Fetch-Site": "same-origin"}, 200),
+        ({"Host": "Risk.example.test", "Origin": "https://risk.example.test"}, 200),
+        ({"Host": "other.example.test"}, 403),
+        ({"Host": "localhost.example.test"}, 403),
+        ({"Origin": "https://other.example.test"}, 403),
+        ({"Origin": "null"}, 403),
+    ],
+)
+def test_with_no_password_it_answers_only_to_its_own_names_and_pages(served, headers, status):
+    url = f"http://127.0.0.1:{served.port}/api/flow_runs/count"
+    assert httpx.post(url, headers=headers, timeout=PATIENCE_SECONDS, trust_env=False).status_code == status
+
+
+def test_no_other_site_may_open_its_stream_of_events(served):
+    url = f"ws://127.0.0.1:{served.port}/api/events/in"
+    with connect(url, proxy=None) as stream:
+        assert stream.response.status_code == 101
+    with (
+        pytest.raises(InvalidStatus, match="403"),
+        connect(url, origin="https://other.example.test", proxy=None),
+    ):
+        pass
+
+
+def test_a_released_workspace_reads_any_file_with_a_warning_and_keeps_it_private(served, tmp_path):
+    assert "require_password = true" in served.process.log
+    assert "files_from = []" in served.process.log
+    private = tmp_path / "private.csv"
+    private.write_text("confidential_heading,other\n1,2\n")
+    private.chmod(0o600)
+    asked = served.ask_for_run(files=[str(private)])
+    flow_run = served.until_flow_run(served.until_run_of("private.csv")["run_id"])
+    assert flow_run["id"] == asked["id"]
+    assert "confidential_heading" in served.space.value(
+        "SELECT messages[1] FROM loads WHERE file = 'private.csv'"
+    )
+    if sys.platform != "win32":
+        assert {path.stat().st_mode & 0o777 for path in served.space.root.glob("rejected/private*")} == {
+            0o600
+        }
+
+    def history():
+        found = [served.api(f"{kind}/filter", {"sort": sort}) for kind, sort in SORTS.items()]
+        return json.dumps([*found, served.api("events/filter")])
+
+    # The run's last line, its failed task and its event have all arrived.
+    arrived = (
+        f"{flow_run['name'].partition(' (')[0]}, as of",
+        "private.csv was refused",
+        "rejected/private.csv",
+    )
+    served.process.until(lambda: all(words in history() for words in arrived), 0.5)
+    assert "confidential_heading" not in history()
 
 
 def test_the_schedule_gives_a_nightly_run(served):
