@@ -150,6 +150,8 @@ class _Reader:
         draft, place = self._draft, self._draft.places[name]
         # An fdep has no output: it is listed under a gate only to join it to the drawing.
         inputs = [each for each in written if each not in self._without_output]
+        if kind != "or":
+            self._refuse_seq_among(inputs, name)
         if voting := _VOTING.fullmatch(kind):
             if voting[2] and int(voting[2]) not in (len(inputs), len(written)):
                 raise draft.error(place, f'"{name}" is {kind} but has {len(inputs)} inputs. Make them agree.')
@@ -170,6 +172,17 @@ class _Reader:
             self._without_output.add(name)
         else:
             draft.gates[name] = Gate(_KINDS[kind], inputs)
+
+    def _refuse_seq_among(self, inputs: list[str], gate: str) -> None:
+        """Only under an or gate is ours the higher of the two readings."""
+        for name in inputs:
+            if name in self._written and self._written[name][0] == "seq":
+                raise self._draft.error(
+                    self._draft.places[gate],
+                    f'the seq "{name}" is an input of "{gate}". Storm ignores such an input, while others take it '
+                    f'to fail when all its events have, which can give a far lower risk. Remove it from "{gate}", '
+                    "or put an and gate of its events in its place; the order holds either way.",
+                )
 
     def _event(self, name: str, place: Place, words: list[_Word]) -> None:
         draft = self._draft

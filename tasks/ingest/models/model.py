@@ -12,7 +12,7 @@ from schemas.system_model import Effect
 from tasks.caveats import Caveat, caveat_kind
 
 MAX_NAMES = 100_000
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 MODEL_INTERPRETED = caveat_kind(
     "model_interpreted",

@@ -186,6 +186,7 @@ BAD = [
     ("t.toml", toml('top = { nand = ["a", "b"] }'), 'gates.top: "nand" is not supported'),
     ("t.toml", toml('top = { atleast = ["a", "b"] }'), 'gates.top: gate "top" needs atleast and k'),
     ("t.toml", toml('top = { or = ["a"] }\na = { or = ["b"] }'), '"a" is defined twice, first at gates.a'),
+    ("t.dft", f'toplevel "T"; "T" and "A" "S"; "S" seq "A" "B"; {RATES}', "Storm ignores such an input"),
     ("t.toml", toml(last='seq = [["a", "b"]]'), "seq stands under [events]"),
     ("t.toml", toml(first='effects = [{ gate = "z", probability = 1, loss = 1 }]'), 'effects[1].gate: "z"'),
     ("t.toml", toml(last='[outcomes]\nx = { paths = [{ fail = ["z"] }] }'), 'outcomes.x: outcome "x" uses'),
