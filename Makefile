@@ -63,3 +63,8 @@ $(BIN)/uv:
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-bench
 	$(INSTALL) --python .venv-bench/bin/python --editable ".[dask]" psutil surpyval lifelines
 	touch $@
+
+# Ten minutes of CPU time for each parser. For less: make fuzz FUZZ="dates numbers --minutes 1"
+.PHONY: fuzz
+fuzz: install
+	$(BIN)/python -m tests.fuzz $(FUZZ)

@@ -9,7 +9,8 @@ def _names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
 
 
-# `month`, `year` and `engine_serial` are no columns of a record: they stand in for `date` and `unit_id`.
+# Some are no columns of a record, but stand in for one: `day`, `month` and `year` for `date`, `engine_serial` for
+# `unit_id`, `built` for `in_service`, and `minutes` for `hours`.
 HEADER_NAMES = {
     "unit_id": _names(
         "Unit, Unit No, Aircraft, Aircraft ID, Aircraft No, A/C, A/C ID, Asset, Asset ID, 飞机, 飞机编号"
@@ -43,11 +44,21 @@ HEADER_NAMES = {
         "Submitted, Submitted On, Submitted Date, Date Submitted, Submission Date, 收到日期, 提交日期, 上报日期"
     ),
     "month": _names("Period, Reporting Month, Reporting Period, Year Month, Month Year, 月份, 年月, 月"),
-    "year": _names("年份, 年"),
+    "year": _names("Yr, YYYY, 年份, 年"),
+    "day": _names("Day of Month, DD, 日"),
+    "built": _names(
+        "Build Year, Year Built, Year of Build, Build Date, Date Built, Manufactured, Manufacture Year, Year Mfr, "
+        "Year Manufactured, Year of Manufacture, YOM, Manufacture Date, Date of Manufacture, 出厂日期, 制造年份"
+    ),
+    "minutes": _names(
+        "Flight Minutes, Flight Mins, Minutes Flown, Air Minutes, Airborne Minutes, Flight Time (min), "
+        "Flight Time (mins), Flight Time (minutes), Air Time (min), Air Time (mins), Air Time (minutes), "
+        "Airborne Time (min), Airborne Time (minutes), 飞行分钟"
+    ),
     "flight": _names("Flight No, Flt, Flt No, Flight ID, Leg, Leg No, 航班, 航班号"),
     "hours": _names(
         "Hrs, FH, Flight Hours, Flight Hrs, Flt Hours, Flt Hrs, Flying Hours, Hours Flown, Flight Time, "
-        "Air Time, Monthly Hours, Monthly FH, 飞行小时, 飞行小时数, 飞行时间, 空中时间, 小时"
+        "Air Time, Airborne Time, Monthly Hours, Monthly FH, 飞行小时, 飞行小时数, 飞行时间, 空中时间, 小时"
     ),
     "cycles": _names(
         "Cyc, FC, Flight Cycles, Flt Cycles, Cycles Flown, Landings, Ldgs, Monthly Cycles, Monthly FC, "
@@ -86,8 +97,8 @@ HEADER_NAMES = {
 
 # An unknown header that holds one of these may be the column, and is warned of if the column is missing.
 HEADER_HINTS = {
-    "hours": "hour|hrs|fh|time|minute|小时|时间",
-    "cycles": "cyc|land|ldg|fc|sector|循环|起落",
+    "hours": "hour|hrs|fh|time|minute|duration|小时|时间",
+    "cycles": "cyc|land|ldg|fc|sector|flights|legs|departures|循环|起落",
     "total_hours": "hour|hrs|fh|tsn|totaltime|小时",
     "total_cycles": "cyc|land|ldg|fc|csn|循环|起落",
     "hazard_level": "hazard|sever|level|caam|critical|等级|级别",
@@ -98,6 +109,53 @@ HEADER_HINTS = {
     "part_number": "partn|^pn",
     "in_service": "service|deliver|built|manufactured|交付|服役",
     "retired": "retire|withdr|scrap|退",
+}
+
+# A line for [columns] is suggested only for a name that holds the first of these, and not the second.
+_OF_HOURS, _OF_CYCLES = (
+    "hour|hrs|fh|duration|airborne|flown|stunden|小时",
+    "cyc|landing|ldg|fc|csn|zyklen|循环|起落",
+)
+TELLING_NAMES = {
+    "unit_id": "tail|^reg(?!ion)|registr|kennzeichen|(aircraft|^ac|unit|ship|fleet|engine|asset)(id|no|ident|code|ref)",
+    "model": "model|variant|^(ac|aircraft|equipment)?typ",
+    "serial": "serial|msn",
+    "registration": "tail|^reg(?!ion)|registr",
+    "operator": "operator|airline|carrier",
+    "date": "date|datum|fecha|日期",
+    "day": "^(day|dayno|d|dom|tag|jour|dia)$",
+    "flight": "flightno|fltno|legno",
+    "report_id": "^(id|ref|no|nr|reference)$|(report|defect|snag|fault|event|finding|sdr|occurrence).*(id|no|nr|ref)$",
+    "case_id": "case",
+    "hours": f"{_OF_HOURS}|(flight|flying|air)time",
+    "minutes": "(duration|airborne|flight|flying|air).*min",
+    "cycles": f"{_OF_CYCLES}|sectors",
+    "total_hours": f"{_OF_HOURS}|tsn|totaltime",
+    "total_cycles": _OF_CYCLES,
+    "hazard_level": "hazard|sever|caam|^level$|危",
+    "withdrawn": "withdr|cancel|void|delet|retract|撤|作废",
+    "ata": "^ata|ata$|jasc|chapter|章",
+    "mode": "fail.*mode|模式",
+    "condition": "cond|damage|状况|损伤",
+    "part_number": "partn(o|r)|^pn$",
+    "in_service": "inservice|intoservice|deliver|buil[dt]|manufacture(?!r)|交付|服役|出厂",
+    "retired": "retire|withdr|scrap|退",
+}
+_NOT_A_UNITS_AGE = (
+    "since(?!new)|tso|cso|remain|due|limit|next|interval|part(?!ur)|comp|apu|eng|delay|taxi|sched|plan|duty|block|"
+    "elapsed|ground|labou?r|man|crew|night|repair|down|avg|average|(?<!o)per|(?<!du)ratio|000|thousand|^k|k$|tenth|sec(?!tor)|days|"
+    "dep|arr|off|takeoff|landingtime|start|end"
+)
+MISLEADING = {
+    **dict.fromkeys(("hours", "total_hours"), f"{_NOT_A_UNITS_AGE}|min"),
+    **dict.fromkeys(("cycles", "total_cycles", "minutes"), _NOT_A_UNITS_AGE),
+    "unit_id": "prev|next|former|old|detail|type|model",
+    "model": "code|part|comp|eng|year",
+    "serial": "part|comp|eng|apu",
+    "date": "due|next|clos|print|expir|updat|modif|sched|plan|buil|manuf|worth|deliver|receiv|submi|birth|cert",
+    "in_service": "last|next|out",
+    "retired": "plan|expect|due",
+    "withdrawn": "^not|^un",
 }
 
 # A column or a sheet under such a name may hold defect reports.
@@ -125,7 +183,8 @@ VALUE_NAMES = {
 
 # A unit or a date pattern beside a name changes nothing. Minutes would, and so are not here.
 _REMARK = re.compile(
-    r"[(\[]\s*(h|hrs?|hours|fh|fc|h+:mm|decimal|utc|[dmy]+([-/.][dmy]+)+|1-5|小时|次)\s*[)\]]"
+    r"[(\[]\s*(h|hrs?|hours|fh|fc|h+:mm(:ss)?|decimal|utc|[dmy]+([-/.][dmy]+)+|yyyymmdd|1-5|小时|次)\s*[)\]]"
+    r"|(?<=.[ _])[dmy]{1,4}[-/._][dmy]{1,4}[-/._][dmy]{1,4}$"
 )
 
 

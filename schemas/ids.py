@@ -19,6 +19,25 @@ def key_of(text: str) -> str:
     return "".join(letter.upper() if len(letter.upper()) == 1 else letter for letter in "".join(text.split()))
 
 
+def serial_key(expression: str) -> str:
+    """SQL for a serial number without punctuation or leading zeros; NULL for the like of 0 and UNKNOWN."""
+    bare = f"ltrim(regexp_replace(upper({expression}), '[^A-Z0-9]', '', 'g'), '0')"
+    return f"if({bare} SIMILAR TO '.*[1-9].*', {bare}, NULL)"
+
+
+def is_a_slip(serial: str, other: str) -> str:
+    """SQL for whether one serial's key could be the other's, mistyped or with letters added."""
+    digits = [f"regexp_replace({each}, '[A-Z]', '', 'g')" for each in (serial, other)]
+    is_near = f"damerau_levenshtein(left({serial}, 40), left({other}, 40)) <= 1"
+    return f"({digits[0]} = {digits[1]} OR {is_near} OR list_sort(split({serial}, '')) = list_sort(split({other}, '')))"
+
+
+def model_family(expression: str) -> str:
+    """SQL for what most spellings of a model share: 737 in B737-800, 7378H4 and Boeing 737NG."""
+    bare = f"regexp_replace(upper({expression}), '[^A-Z0-9]', '', 'g')"
+    return f"coalesce(nullif(regexp_extract({bare}, '[0-9]{{1,3}}'), ''), {bare})"
+
+
 def ata_code(text: str) -> str | None:
     """An ATA chapter ("53") or chapter and section ("5330") from any usual spelling; None if it is neither."""
     code = unicodedata.normalize("NFKC", text).upper().strip()

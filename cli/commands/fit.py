@@ -8,7 +8,7 @@ import typer
 
 from cli.options import HERE, Format, FormatOption, WorkspaceOption
 from cli.output import print_json, print_rows, tell, warn
-from schemas.errors import UsageError
+from schemas.errors import InputError, UsageError
 
 if TYPE_CHECKING:
     from tasks.assess.life.table_fit import FittedTable
@@ -40,7 +40,8 @@ def fit(
         raise UsageError(f"--shape must be from {MIN_SHAPE:g} to {MAX_SHAPE:g}, such as 4 for aluminium.")
     if forecast is not None and not 0 < forecast <= OLDEST:
         raise UsageError("--forecast must be a number above zero, in the table's unit of age.")
-    result = fit_file(file, shape, [name.strip() for name in covariates.split(",") if name.strip()], forecast)
+    names = [name.strip() for name in covariates.split(",") if name.strip()]
+    result = fit_file(file, shape, names, forecast, _decimal_mark(workspace))
     for note in result.notes:
         tell(note)
     for warning in result.warnings:
@@ -53,6 +54,15 @@ def fit(
         )
 
 
+def _decimal_mark(workspace: Path) -> str | None:
+    from tasks.workspace.paths import Workspace
+
+    try:
+        return Workspace(workspace).settings().decimal_mark
+    except InputError:
+        return None
+
+
 def _document(result: "FittedTable") -> dict[str, Any]:
     from fleetrisk.life.draws import CONFIDENCE
 
@@ -61,8 +71,11 @@ def _document(result: "FittedTable") -> dict[str, Any]:
         "method": "weibayes" if fitted.shape_assumed else "mle",
         "units": round(result.units),
         "failures": round(fitted.failures),
+        "survivors": round(result.survivors),
+        "intervals": round(result.intervals),
         "shape": fitted.shape,
         "scale": fitted.scale,
+        "scale_at": result.scale_at,
         "loglik": fitted.loglik,
         "shape_bounds": fitted.shape_bounds(_BOUNDS),
         "scale_bounds": fitted.scale_bounds(_BOUNDS),
@@ -85,4 +98,4 @@ def _rows(document: dict[str, Any]) -> list[tuple[Any, ...]]:
         rows.append(row(f"coefficient of {name}", value, document["coefficient_bounds"][name]))
     if forecast := document["forecast"]:
         rows.append(("forecast failures", *forecast.values()))
-    return rows
+    return rows + [row(f"scale is at {name}", value) for name, value in document["scale_at"].items() if value]

@@ -1,13 +1,19 @@
 """Checking a header's "flown" or "total" against the values under it. Mistaking one for the other ruins every age."""
 
+import re
+from contextlib import suppress
+from statistics import median
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError, Place
 from schemas.flying import MOST_IN_A_DAY
+from schemas.headers import folded
 from schemas.records import CLOCKS, FLOWN
-from tasks.ingest.readers.header import Layout
+from tasks.ingest.readers.advice import remedy
+from tasks.ingest.readers.dates import ORDER_NAMES, month_end, parse_day
+from tasks.ingest.readers.layout import Layout
 from tasks.ingest.readers.tally import quoted
 
 _ROWS_SAMPLED = 20_000
@@ -40,16 +46,61 @@ def check_flown_or_total(
     for clock, shape in shapes.items():
         title = layout.title(clock)
         contradiction = _too_much_to_fly(shape) if clock in FLOWN else _too_unsteady_for_totals(shape)
+        contradiction = contradiction or _like_minutes(layout, clock)
         if contradiction and clock not in layout.chosen:
-            other = f"total_{clock}" if clock in FLOWN else clock.removeprefix("total_")
+            what_to_do = "Head it for what it holds: hours, minutes, cycles, total_hours or total_cycles"
+            if other := _what_it_holds(shape, clock, layout):
+                what_to_do = f"Head the column {other}, or say so {remedy(title, other)}"
             raise InputError.at(
                 place,
-                f"{quoted(title)} {contradiction}. Head the column {other}, or say what it is under "
-                f'[columns] in fleetrisk.toml: "{title}" = "{other}", or "{clock}" if the header is right.',
+                f"{quoted(title)} {contradiction}. {what_to_do}. If the header is right, name the column {clock} "
+                "under [columns].",
             )
         if doubt := contradiction or (_doubt_of_flown(shape, clock) if clock in FLOWN else None):
             warnings.append(f"{place}: {quoted(title)} {doubt}.")
     return warnings
+
+
+def _like_minutes(layout: Layout, clock: str) -> str | None:
+    """Public sources give air time in minutes, which a few scattered legs would not show by their rate."""
+    if (
+        clock != "hours"
+        or folded(layout.title(clock)) not in ("airtime", "airbornetime")
+        or layout.is_by_month
+    ):
+        return None
+    times, days = (layout.header.values(layout.positions[name]) for name in (clock, "date"))
+    if not times or not all(re.fullmatch(r"\d{1,3}(\.0+)?", time) for time in times) or layout.in_minutes:
+        return None
+    if "day" not in layout.positions and all(map(_may_be_a_month, days)):
+        return None
+    if median(map(float, times)) <= MOST_IN_A_DAY["hours"]:
+        return None
+    return "should be a day's hours, but has whole numbers mostly over 24, as minutes would be"
+
+
+def _may_be_a_month(text: str) -> bool:
+    for order in ORDER_NAMES:
+        with suppress(ValueError):
+            if (day := parse_day(text, order)) and (day.date.day == 1 or day.date == month_end(day.date)):
+                return True
+    return False
+
+
+def _what_it_holds(shape: _Shape, clock: str, layout: Layout) -> str | None:
+    """None unless the values leave just one reading."""
+    if clock not in FLOWN:
+        return clock.removeprefix("total_")
+    texts = layout.header.values(layout.positions[clock])
+    numbers = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 9]
+    are_whole = clock == "hours" and not layout.in_minutes and len(numbers) == len(texts) > 0
+    within_a_day = are_whole and max(numbers) <= 60 * MOST_IN_A_DAY["hours"]
+    may_be_totals = 10 * shape.falls <= shape.steps and not layout.in_minutes
+    if may_be_totals and not within_a_day:
+        return f"total_{clock}"
+    # 0110 may be an hour and ten minutes.
+    are_minutes = are_whole and any(number % 100 >= 60 for number in numbers)
+    return "minutes" if are_minutes and (not may_be_totals or "flight" in layout.positions) else None
 
 
 def _sample(connection: DuckDBPyConnection, sheets: list[int], rows: int) -> None:

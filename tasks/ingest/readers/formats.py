@@ -20,6 +20,7 @@ from tasks.ingest.readers.html_table import html_sheets
 from tasks.ingest.readers.json_table import json_sheets
 from tasks.ingest.readers.parquet_table import ParquetSheet
 from tasks.ingest.readers.sheet import Sheet, place_of
+from tasks.ingest.readers.single_quotes import with_double_quotes
 from tasks.ingest.readers.workbook import workbook_sheets
 
 _OTHER_FORMATS = {
@@ -59,6 +60,7 @@ def open_sheets(path: Path, name: str, is_known: Callable[[str], bool]) -> Itera
 class OpenFile:
     def __init__(self, path: Path, name: str, is_known: Callable[[str], bool], scratch: Path) -> None:
         self.path, self.name, self.is_known = path, name, is_known
+        self.notes: list[str] = []
         self.warnings: list[str] = []
         self._scratch_files = (scratch / str(number) for number in count())
         self._unpacked = 0
@@ -115,6 +117,9 @@ class OpenFile:
                 raise InputError.at(
                     place, "this office document is not .xlsx. Save the records as .xlsx or CSV."
                 )
+            if unread := _unread_parts_of_registry(sorted(names)):
+                self.notes.append(f"{place}: passed over {', '.join(unread)}, which hold no fleet.")
+                members = [member for member in members if member.filename not in unread]
             self._members += len(members)
             if self._members > limits.ARCHIVE_MEMBERS:
                 raise InputError.at(place, f"it holds over {limits.ARCHIVE_MEMBERS:,} files. Split it.")
@@ -131,10 +136,11 @@ class OpenFile:
         with path.open("rb") as file:
             start = file.read(100_000).removeprefix(codecs.BOM_UTF8).lstrip()
         if re.match(rb'\{\s*["}]|\[\s*[\[{\]]', start):
-            yield from json_sheets(self.name, part, path)
+            yield from json_sheets(self.name, part, path, self.is_known)
         elif re.match(rb"<[?!a-zA-Z]", start) and re.search(rb"<(\?xml|html|table|!doctype)", start, re.I):
             yield from html_sheets(self.name, part, path)
         else:
+            path = with_double_quotes(path, place_of(self.name, part), self.scratch_file())
             yield DelimitedSheet(self.name, part, path, self.is_known)
 
     def _unpack(self, packed: IO[bytes] | gzip.GzipFile) -> Path:
@@ -167,4 +173,17 @@ def _is_clutter(member: zipfile.ZipInfo) -> bool:
     name = PurePosixPath(member.filename).name
     return (
         member.filename.endswith("/") or name.startswith(("._", "~$")) or name in (".DS_Store", "Thumbs.db")
+    )
+
+
+def _unread_parts_of_registry(names: list[str]) -> list[str]:
+    """Of a zip's files, those that come with the FAA's aircraft registry but hold no fleet."""
+
+    def named(pattern: str) -> list[str]:
+        return [
+            name for name in names if re.search(rf"(^|/)({pattern})[-\d_]*(\.\w+)?$", name, re.IGNORECASE)
+        ]
+
+    return (
+        named("dealer|dereg|docindex|engine|reserved|ardata") if named("master") and named("acftref") else []
     )

@@ -1,50 +1,36 @@
 """Finding a sheet's header, and from it the kind of record and the place of each column."""
 
-import re
-import unicodedata
-from dataclasses import dataclass, field
-from difflib import get_close_matches
-
 from schemas.errors import InputError, Place, nearest
-from schemas.headers import COLUMN_BY_HEADER, HEADER_HINTS, HEADER_NAMES, REPORT_DATES, folded
-from schemas.records import CLOCKS, DEFECTS, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
-from tasks.ingest.readers.dates import is_date
+from schemas.headers import COLUMN_BY_HEADER, HEADER_NAMES, REPORT_DATES, folded
+from schemas.records import CLOCKS, DEFECTS, INSPECTIONS, UNITS, UTILISATION
+from tasks.ingest.readers import bts_legs, public_rosters
+from tasks.ingest.readers.advice import ATTRIBUTE, advice, fits, is_a_day_of_the_month
+from tasks.ingest.readers.faa_reports import FAA
 from tasks.ingest.readers.kinds import (
-    ATTRIBUTE,
     OF_A_DEFECT,
     OF_AN_EVENT,
-    REMEDY,
     UNIT_COLUMNS,
     defects_among_flying,
     drop_what_may_be_the_parts,
     kind_of,
+    likeliest_kind,
     rivals,
     stand_in_for_unit,
     totals_of_an_event,
 )
-from tasks.ingest.readers.public import SOURCE_HEADERS, SOURCES, Source
-from tasks.ingest.readers.sheet import Row
+from tasks.ingest.readers.layout import Layout, attributes_of
+from tasks.ingest.readers.sheet import Header, Row
+from tasks.ingest.readers.source import Source
 from tasks.ingest.readers.tally import quoted
+from tasks.ingest.readers.unheeded import about_attributes
 
-
-@dataclass
-class Layout:
-    """`positions` has our columns, `attributes` the others by key, `chosen` those that [columns] named."""
-
-    kind: Kind
-    header: Row
-    positions: dict[str, int]
-    source: Source | None = None
-    chosen: set[str] = field(default_factory=set)
-    attributes: dict[str, int] = field(default_factory=dict)
-    is_by_month: bool = False
-    warnings: list[str] = field(default_factory=list)
-    reported: list[int] = field(default_factory=list)
-    """The attributes that may say when a report arrived."""
-
-    def title(self, column: str) -> str:
-        """A column as the user's header has it."""
-        return self.header.cells[self.positions[column]]
+SOURCES = (
+    *(FAA, bts_legs.LEGS, bts_legs.OLDER_LEGS, bts_legs.OLDEST_LEGS, bts_legs.AIRPORT_TABLE),
+    *(public_rosters.INVENTORY, public_rosters.REGISTRY, public_rosters.OPENSKY),
+)
+_SOURCE_HEADERS = {folded(name) for source in SOURCES for names in source.headers.values() for name in names}
+# An engineer may add these to an export, to grade or withdraw its reports or to retire its units.
+_ADDED_TO_SOURCES = ("mode", *OF_A_DEFECT, "in_service", "retired")
 
 
 class Headers:
@@ -64,7 +50,7 @@ class Headers:
         self.columns = COLUMN_BY_HEADER | self.overrides
 
     def is_known(self, cell: str) -> bool:
-        return (name := folded(cell)) in self.columns or name in SOURCE_HEADERS
+        return (name := folded(cell)) in self.columns or name in _SOURCE_HEADERS
 
     def looks_like_header(self, cells: list[str]) -> bool:
         found = {self.columns.get(folded(cell)) for cell in cells}
@@ -73,37 +59,36 @@ class Headers:
     def layout(self, head: list[Row], place: Place) -> Layout | None:
         """None for a sheet with no records. One that seems to hold some, but is in doubt, is refused."""
         for row in head:
-            for source in SOURCES:
-                if (positions := source.positions(row.cells)) is not None:
-                    return self._of_source(source, row, positions)
-            if folded("FL_DATE") in map(folded, row.cells) and folded("AIR_TIME") in map(folded, row.cells):
-                raise InputError.at(
-                    place,
-                    "these are BTS legs without all of TAIL_NUM, OP_CARRIER_FL_NUM and ORIGIN. "
-                    "Download them again with those columns.",
-                )
+            if sum(map(self.is_known, row.cells)) > 1 and (
+                layout := self._of_source(Header.at(row, head), place)
+            ):
+                return layout
         # A title block may hold a name or two as well ("Aircraft:", "Date:"), but the header holds the most.
-        header = max(
-            head, key=lambda row: len({self.columns.get(folded(cell)) for cell in row.cells} - {None})
-        )
-        found = self._candidates(header)
-        if (
-            not self.looks_like_header(header.cells)
-            and len(found.keys() & {"date", *OF_AN_EVENT, *CLOCKS}) < 2
-        ):
+        row = max(head, key=lambda row: len({self.columns.get(folded(cell)) for cell in row.cells} - {None}))
+        found = self._candidates(row.cells)
+        if not self.looks_like_header(row.cells) and len(found.keys() & {"date", *OF_AN_EVENT, *CLOCKS}) < 2:
             return None
         # Of two tables on a sheet the first is taken, and the second is refused when its header is met.
-        header = next((row for row in head if self._heads_a_table(row)), header)
-        return self._of_operator(header, place.at(header.line))
+        row = next((each for each in head if self._heads_a_table(each)), row)
+        return self._of_operator(Header.at(row, head), place.at(row.line))
 
     def not_understood(self, head: list[Row], place: Place) -> str:
-        header = max(head, key=lambda row: (sum(map(self.is_known, row.cells)), sum(map(bool, row.cells))))
-        unknown = [cell for cell in header.cells if cell and not self.is_known(cell)]
+        row = max(head, key=lambda row: (sum(map(self.is_known, row.cells)), sum(map(bool, row.cells))))
+        header = Header.at(row, head)
+        widths = [sum(map(bool, cells)) for cells in header.below]
+        is_alone = len(head) == 1 and sum(map(bool, row.cells)) > 1
+        if not is_alone and 2 * sum(width > 1 for width in widths) <= len(widths):
+            return (
+                f"{place}: this is no table: no header of records stands above rows of like cells. Export the "
+                "records as CSV or .xlsx, one to a row."
+            )
+        found = self._candidates(row.cells).keys()
+        missing = ["unit_id"] if not found & set(UNIT_COLUMNS) else ["model", "date"]
+        unknown = [at for at, cell in enumerate(row.cells) if folded(cell) not in self.columns]
         return (
             f"{place}: no header of records was found. The likeliest row is "
-            f"{quoted(', '.join(header.cells))}. A header needs unit_id, with model for units or date for "
-            "other records. Rename the columns, or name them "
-            f"{REMEDY.format(header=(unknown or ['Your header'])[0][:40], column='unit_id')}."
+            f"{quoted(', '.join(row.cells))}. A header needs unit_id, with model for units or date for "
+            f"other records. Rename the columns, or name them {advice(header, unknown, missing)}."
         )
 
     def _heads_a_table(self, row: Row) -> bool:
@@ -116,55 +101,82 @@ class Headers:
             and (2 * sum(map(self.is_known, filled)) > len(filled))
         )
 
-    def _candidates(self, header: Row) -> dict[str, list[int]]:
+    def _candidates(self, cells: list[str]) -> dict[str, list[int]]:
         """For each column, the places that could be it: by the user's word, else our own name, else another."""
         ranked: dict[str, dict[int, list[int]]] = {}
-        for position, name in enumerate(map(folded, header.cells)):
+        for position, name in enumerate(map(folded, cells)):
             if (column := self.columns.get(name, ATTRIBUTE)) != ATTRIBUTE:
                 rank = 0 if name in self.overrides else 1 if name == folded(column) else 2
                 ranked.setdefault(column, {}).setdefault(rank, []).append(position)
         return {column: by_rank[min(by_rank)] for column, by_rank in ranked.items()}
 
-    def _of_source(self, source: Source, header: Row, positions: dict[str, int]) -> Layout:
-        # An engineer may add columns of ours to an export, to grade or withdraw its reports.
-        for column, places in self._candidates(header).items():
-            is_ours = folded(header.cells[places[0]]) in self.overrides or column in ("mode", *OF_A_DEFECT)
-            if (
-                is_ours
-                and column in set(source.kind.columns) - {"reported"}
-                and places[0] not in positions.values()
-            ):
-                positions.setdefault(column, places[0])
-        return Layout(source.kind, header, positions, source, attributes=_attributes(header, positions))
+    def _of_source(self, header: Header, place: Place) -> Layout | None:
+        public_rosters.refuse_deregistered(header, place)
+        for source in SOURCES:
+            if (positions := source.positions(header)) is None or self._names_its_own_units(source, header):
+                continue
+            for column, places in self._candidates(header.cells).items():
+                is_ours = folded(header.cells[places[0]]) in self.overrides or column in _ADDED_TO_SOURCES
+                if (
+                    is_ours
+                    and column in set(source.kind.columns) - {"reported"}
+                    and places[0] not in positions.values()
+                ):
+                    positions.setdefault(column, places[0])
+            return Layout(
+                source.kind,
+                header,
+                positions,
+                source,
+                attributes=attributes_of(header, positions.values()),
+                dispensable=source.dispensable,
+                warnings=[f"{place}: {doubt}." for doubt in [source.doubt(positions)] if doubt],
+            )
+        bts_legs.refuse_incomplete_legs(header, place)
+        return None
 
-    def _of_operator(self, header: Row, place: Place) -> Layout:
-        found = self._candidates(header)
+    def _names_its_own_units(self, source: Source, header: Header) -> bool:
+        """An operator's roster may have borrowed a public one's columns."""
+        ids = self._candidates(header.cells).get("unit_id", [])
+        return source.kind is UNITS and any(
+            self.columns.get(folded(header.cells[at])) == "unit_id" for at in ids
+        )
+
+    def _of_operator(self, header: Header, place: Place) -> Layout:
+        found = self._candidates(header.cells)
         stand_in_for_unit(found, header, self.overrides, place)
-        is_by_month = "date" not in found and "month" in found
-        if is_by_month:
-            found["date"] = found.pop("month")
+        date_parts = _stand_in_for_date(found, header)
+        in_minutes = "minutes" in found and "hours" not in found and likeliest_kind(set(found)) is UTILISATION
+        if in_minutes:
+            found["hours"] = found.pop("minutes")
         kind = kind_of(found, header, place)
-        reported = self._set_aside_reported(found, header) if kind is DEFECTS else []
+        layout = Layout(kind, header, {}, is_by_month=date_parts == ("year",), in_minutes=in_minutes)
         if kind is DEFECTS:
+            layout.reported = self._set_aside_reported(found, header)
             drop_what_may_be_the_parts(found, header, self.overrides)
-        warnings = totals_of_an_event(found, header, place) if kind in (DEFECTS, INSPECTIONS) else []
+        if kind in (DEFECTS, INSPECTIONS):
+            layout.warnings += totals_of_an_event(found, header, place)
         if kind is UTILISATION:
             unknown = [name for name in header.cells if folded(name) not in self.overrides]
-            warnings += defects_among_flying(found, unknown, place)
-        wanted = {*kind.forms, *["year"] * is_by_month}
-        for column in found.keys() & wanted:
+            layout.warnings += defects_among_flying(found, unknown, place)
+        for column in [column for column in found if column in (*kind.forms, *date_parts)]:
             if len(found[column]) > 1:
                 raise rivals(found[column][:2], column, header, place)
-        positions = {column: places[0] for column, places in found.items() if column in wanted}
-        chosen = {column for column, at in positions.items() if folded(header.cells[at]) in self.overrides}
-        attributes = _attributes(header, positions)
-        layout = Layout(kind, header, positions, None, chosen, attributes, is_by_month, warnings, reported)
-        layout.warnings += (
-            self._near_misses(layout, place) + _unused(layout, found, place) + _dated_columns(layout, place)
+            layout.positions[column] = found[column][0]
+        layout.chosen = {
+            name for name, at in layout.positions.items() if folded(header.cells[at]) in self.overrides
+        }
+        # Columns that have gained a meaning stay attributes too, for the cases and queries that use them.
+        gained = ("day", *["hours"] * in_minutes)
+        layout.attributes = attributes_of(
+            header, [at for name, at in layout.positions.items() if name not in gained]
         )
+        if kind is UNITS and "in_service" not in found:
+            _stand_in_for_in_service(layout, found.get("built", []), place)
+        layout.warnings += about_attributes(layout, found, self.overrides, place)
         return layout
 
-    def _set_aside_reported(self, found: dict[str, list[int]], header: Row) -> list[int]:
+    def _set_aside_reported(self, found: dict[str, list[int]], header: Header) -> list[int]:
         names = [folded(cell) for cell in header.cells]
         found.pop("reported", None)
         if dates := [at for at in found["date"] if names[at] not in REPORT_DATES - self.overrides.keys()]:
@@ -179,61 +191,26 @@ class Headers:
             and at not in found["date"]
         ]
 
-    def _near_misses(self, layout: Layout, place: Place) -> list[str]:
-        """A column taken for a mere attribute can lower a risk, so say when one resembles a missing column."""
-        missing = [column for column in layout.kind.columns if column not in (*layout.positions, "reported")]
-        spellings = {name: column for name, column in COLUMN_BY_HEADER.items() if column in missing}
-        warnings = []
-        for position in layout.attributes.values():
-            title = layout.header.cells[position]
-            if not title or (name := folded(title)) in self.columns:
-                continue
-            like = [spellings[close] for close in get_close_matches(name, spellings, n=1, cutoff=0.8)]
-            like += [column for column in missing if re.search(HEADER_HINTS.get(column, "$^"), name)]
-            if layout.kind is UTILISATION and not re.search("tot|sn|new|cum|总|累", name):
-                # With the amount flown known, block hours or a departure time are no loss.
-                like = [column for column in like if column.removeprefix("total_") not in layout.positions]
-            if like:
-                warnings.append(
-                    f"{place}: {quoted(title)} was kept only as an attribute. If it is "
-                    f"{' or '.join(dict.fromkeys(like))}, say so "
-                    f'{REMEDY.format(header=title, column=like[0])}; if not, "{title}" = "{ATTRIBUTE}" ends '
-                    "this warning."
-                )
-        return warnings
+
+def _stand_in_for_date(found: dict[str, list[int]], header: Header) -> tuple[str, ...]:
+    """Where a month stands for the date, gives the columns that complete it."""
+    if "date" in found:
+        days = header.values(found["date"][0])
+        if "month" not in found or not days or not all(map(is_a_day_of_the_month, days)):
+            return ()
+        found["day"] = found.pop("date")
+    if "month" in found:
+        found["date"] = found.pop("month")
+        return ("year", "day") if "day" in found else ("year",)
+    if "day" in found and fits(header, found["day"][0], "date"):
+        found["date"] = found.pop("day")
+    return ()
 
 
-def _unused(layout: Layout, found: dict[str, list[int]], place: Place) -> list[str]:
-    """Warns of columns that would count in another kind of record, but are mere attributes in this one."""
-    homes = {UNITS.name: ("in_service", "retired"), UTILISATION.name: TOTALS}
-    return [
-        f"{place}: {quoted(layout.header.cells[found[column][0]])} is only an attribute of "
-        f"{layout.kind.name}. For it to count, give it in a file of {home}."
-        for home, columns in homes.items()
-        for column in columns
-        if column in found and column not in layout.positions
-    ]
-
-
-def _dated_columns(layout: Layout, place: Place) -> list[str]:
-    titles = (layout.header.cells[position] for position in layout.attributes.values())
-    if not (dated := next(filter(is_date, titles), None)):
-        return []
-    return [
-        f"{place}: columns headed by dates, such as {quoted(dated)}, are only attributes. "
-        "To load flying, give one row for each unit and date."
-    ]
-
-
-def _attributes(header: Row, positions: dict[str, int]) -> dict[str, int]:
-    attributes: dict[str, int] = {}
-    for position, name in enumerate(header.cells):
-        if position not in positions.values():
-            words = re.sub(
-                r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})",
-                " ",
-                unicodedata.normalize("NFKC", name),
-            )
-            key = "_".join(re.findall(r"[^\W_]+", words.lower())) or f"column_{position + 1}"
-            attributes[f"{key}_{position + 1}" if key in attributes else key] = position
-    return attributes
+def _stand_in_for_in_service(layout: Layout, built: list[int], place: Place) -> None:
+    if len(built) != 1 or not layout.header.values(built[0]):
+        return
+    title = quoted(layout.header.cells[built[0]])
+    if any(fits(layout.header._replace(below=[row]), built[0], "in_service") for row in layout.header.below):
+        layout.positions["in_service"], layout.dispensable = built[0], ("in_service",)
+        layout.notes.append(f"{place}: each unit is taken to be in service from {title}.")

@@ -4,35 +4,59 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from schemas.errors import InputError, Place
 from tasks.ingest.readers import limits
+from tasks.ingest.readers.nested_keys import Keys, columns_of, gather, value_at
 from tasks.ingest.readers.sheet import Row, Sheet, place_of
+from tasks.ingest.readers.tally import quoted
 
 _Records = Callable[[], Iterable[tuple[int, Any]]]
 _HALF_A_CHARACTER = re.compile(r"\\u[dD][89a-fA-F]")
 
 
-def json_sheets(file: str, part: str, path: Path) -> Iterator[Sheet]:
+def json_sheets(file: str, part: str, path: Path, is_known: Callable[[str], bool]) -> Iterator[Sheet]:
     place = place_of(file, part)
     if _is_json_lines(path):
-        yield _sheet(file, part, partial(_json_lines, path, place))
+        yield _sheet(file, part, partial(_json_lines, path, place), is_known)
         return
     limits.check_size(place, path.stat().st_size, limits.DOCUMENT_BYTES, "this JSON document")
     try:
         document = _parsed(path.read_text(encoding="utf-8-sig"))
     except (ValueError, RecursionError) as error:
         raise InputError.at(place, f"this JSON is broken or cut off ({error}). Export it again.") from error
-    lists = dict(_lists_in(document, "")) or {"": [document]}
+    lists = {"": by_column} if (by_column := _by_column(document)) else dict(_lists_in(document, ""))
+    lists = lists or {"": [document]}
     for key, records in lists.items():
         label = ", ".join(filter(None, (part, key if len(lists) > 1 else "")))
         if records and isinstance(records[0], list):
             rows = [Row(n, row if isinstance(row, list) else [row]) for n, row in enumerate(records, 1)]
             yield Sheet(file, label, rows.copy)
         else:
-            yield _sheet(file, label, partial(enumerate, records, 1))
+            yield _sheet(file, label, partial(enumerate, records, 1), is_known)
+
+
+def _by_column(document: Any) -> list[dict[str, Any]]:
+    """The records of {"x": [1, 2]}, or of {"x": {"0": 1, "1": 2}} as pandas writes it."""
+    if not isinstance(document, dict):
+        return []
+    columns = [
+        list(each.values()) if isinstance(each, dict) and all(map(str.isdigit, each)) else each
+        for each in document.values()
+    ]
+    indexes = {tuple(each) for each in document.values() if isinstance(each, dict)}
+    if (
+        not all(isinstance(each, list) for each in columns)
+        or len(indexes) > 1
+        or len(columns) > limits.COLUMNS
+    ):
+        return []
+    if any(isinstance(cell, dict | list) for each in columns for cell in each):
+        return []
+    return [dict(zip(document, row, strict=True)) for row in zip_longest(*columns)]
 
 
 def _lists_in(value: Any, key: str) -> Iterator[tuple[str, list[Any]]]:
@@ -79,20 +103,37 @@ def _json_lines(path: Path, place: Place) -> Iterator[tuple[int, Any]]:
                 yield number, line.strip()
 
 
-def _sheet(file: str, part: str, records: _Records) -> Sheet:
-    keys: dict[str, Any] = {}
+def _sheet(file: str, part: str, records: _Records, is_known: Callable[[str], bool]) -> Sheet:
+    place = place_of(file, part)
+    keys: Keys = {}
+    with_lists: dict[str, None] = {}
     for _, record in records():
-        if isinstance(record, dict):
-            keys |= record
-            limits.check_columns(place_of(file, part), len(keys))
-    header = list(keys)
+        if not isinstance(record, dict):
+            continue
+        if not {dict, list}.isdisjoint(map(type, record.values())):
+            with_lists |= {
+                k: None for k, v in record.items() if isinstance(v, list) and v and isinstance(v[0], dict)
+            }
+        elif record.keys() <= keys.keys():
+            continue
+        gather(keys, record, place)
+    columns = columns_of(keys, is_known, place)
+    is_flat = all(len(path) == 1 for _, path in columns)
 
     def rows() -> Iterator[Row]:
-        yield Row(0, header)
+        yield Row(0, [title for title, _ in columns])
         for line, record in records():
-            if isinstance(record, dict):
-                yield Row(line, [record.get(key) for key in header])
-            else:
+            if not isinstance(record, dict):
                 yield Row(line, [str(record)], "is not a JSON object")
+            elif is_flat:
+                yield Row(line, [record.get(key) for key in keys])
+            else:
+                yield Row(line, [value_at(record, path, is_known(title)) for title, path in columns])
 
-    return Sheet(file, part, rows)
+    sheet = Sheet(file, part, rows)
+    sheet.warnings += [
+        f"{place}: {quoted(key)} holds a list of objects, which is kept only as text. If they are records, give "
+        "them a list of their own."
+        for key in with_lists
+    ]
+    return sheet

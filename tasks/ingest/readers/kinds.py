@@ -1,41 +1,47 @@
 """Which kind of record a header stands for. `found` has the places in the header of each of our columns."""
 
 from collections.abc import Container
-from difflib import get_close_matches
 
 from schemas.errors import InputError, Place
-from schemas.headers import DEFECT_HINT, VAGUE_HEADERS, folded
+from schemas.headers import COLUMN_BY_HEADER, DEFECT_HINT, VAGUE_HEADERS, folded
 from schemas.records import ACTIONS, CLOCKS, DEFECTS, FLOWN, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
-from tasks.ingest.readers.sheet import Row
+from tasks.ingest.readers.advice import ATTRIBUTE, advice, remedy
+from tasks.ingest.readers.sheet import Header
 from tasks.ingest.readers.tally import quoted
 
-ATTRIBUTE = "attribute"
 UNIT_COLUMNS = ("unit_id", "registration", "engine_serial", "serial")
 OF_A_DEFECT = {"ata", "part", "part_number", "condition", "hazard_level", "withdrawn"}
 OF_AN_EVENT = OF_A_DEFECT | {"report_id", "mode", "case_id", "result", "action"}
-REMEDY = 'under [columns] in fleetrisk.toml, as "{header}" = "{column}"'
 
 
-def rivals(positions: list[int], column: str, header: Row, place: Place) -> InputError:
+def rivals(positions: list[int], column: str, header: Header, place: Place) -> InputError:
     first, second = (header.cells[position] for position in positions)
-    remedy = f"Say which {REMEDY.format(header=first, column=column)}."
+    plain = [at for at in positions if folded(header.cells[at]) not in VAGUE_HEADERS]
+    if column == "unit_id" and any(
+        COLUMN_BY_HEADER.get(folded(each)) == "engine_serial" for each in (first, second)
+    ):
+        # Only the user knows whether the aircraft or the engine is meant.
+        plain = []
+    what_to_do = f"Say which {advice(header, plain, [column])}."
     if folded(first) == folded(second):
-        remedy = "Rename or delete one."
-    return InputError.at(place, f"both {quoted(first)} and {quoted(second)} could be {column}. {remedy}")
+        what_to_do = "Rename or delete one."
+    return InputError.at(place, f"both {quoted(first)} and {quoted(second)} could be {column}. {what_to_do}")
 
 
-def _is_vague(positions: list[int], header: Row, named: Container[str]) -> bool:
+def _is_vague(positions: list[int], header: Header, named: Container[str]) -> bool:
     return all((name := folded(header.cells[at])) in VAGUE_HEADERS and name not in named for at in positions)
 
 
-def drop_what_may_be_the_parts(found: dict[str, list[int]], header: Row, named: Container[str]) -> None:
+def drop_what_may_be_the_parts(found: dict[str, list[int]], header: Header, named: Container[str]) -> None:
     """On a report "Type" and "S/N" may be the defect's or the part's, and must not identify an aircraft."""
     for column in found.keys() & {"model", "serial"}:
         if _is_vague(found[column], header, named):
             del found[column]
 
 
-def stand_in_for_unit(found: dict[str, list[int]], header: Row, named: Container[str], place: Place) -> None:
+def stand_in_for_unit(
+    found: dict[str, list[int]], header: Header, named: Container[str], place: Place
+) -> None:
     if "unit_id" not in found and {"registration", "engine_serial"} <= found.keys():
         # The records could be the aircraft's or the engine's.
         raise rivals([found["engine_serial"][0], found["registration"][0]], "unit_id", header, place)
@@ -48,7 +54,7 @@ def stand_in_for_unit(found: dict[str, list[int]], header: Row, named: Container
         found["serial"] = found.pop("engine_serial")
 
 
-def kind_of(found: dict[str, list[int]], header: Row, place: Place) -> Kind:
+def kind_of(found: dict[str, list[int]], header: Header, place: Place) -> Kind:
     has = found.keys()
     if "case_id" in has and {"result", "action"} <= has:
         raise InputError.at(
@@ -56,20 +62,19 @@ def kind_of(found: dict[str, list[int]], header: Row, place: Place) -> Kind:
             "with both a result and an action these could be inspections or actions. "
             "Put each kind in a file or on a sheet of its own.",
         )
-    kind = _likeliest_kind(set(has))
+    kind = likeliest_kind(set(has))
     missing = [column for column in kind.required if column not in has]
     if kind is UTILISATION and not has & set(CLOCKS):
         missing.append("hours, cycles, total_hours or total_cycles")
     if missing:
         placed = {position for places in found.values() for position in places}
-        unknown = [name for position, name in enumerate(header.cells) if name and position not in placed]
-        column = missing[0].partition(",")[0]
-        example = (get_close_matches(column, unknown, n=1, cutoff=0) or ["Your header"])[0][:40]
+        unknown = [position for position in range(len(header.cells)) if position not in placed]
+        wanted = missing[:1] if missing[0] in kind.forms else [*CLOCKS, "minutes"]
         raise InputError.at(
             place,
             f"these look like {kind.name}, but no column is {' and none is '.join(missing)}. The "
             f"header is {', '.join(quoted(name) for name in header.cells[:20] if name)}. Add the column, or "
-            f"name it {REMEDY.format(header=example, column=column)}.",
+            f"name it {advice(header, unknown, wanted)}.",
         )
     if kind is DEFECTS and has & set(FLOWN) and not has & {"mode", "description", *OF_A_DEFECT}:
         title = header.cells[found["report_id"][0]]
@@ -77,12 +82,12 @@ def kind_of(found: dict[str, list[int]], header: Row, place: Place) -> Kind:
             place,
             f"with {quoted(title)} and amounts flown these could be defects or utilisation. For "
             "defects, head the amounts total_hours and total_cycles. For utilisation, say so "
-            f"{REMEDY.format(header=title, column=ATTRIBUTE)}.",
+            f"{remedy(title, ATTRIBUTE)}.",
         )
     return kind
 
 
-def _likeliest_kind(has: set[str]) -> Kind:
+def likeliest_kind(has: set[str]) -> Kind:
     """Any sign of an event rules out utilisation: defects taken for readings would vanish from the risk."""
     if {"case_id", "result"} <= has and not {"report_id", "hazard_level"} <= has:
         return INSPECTIONS
@@ -105,7 +110,7 @@ def defects_among_flying(found: Container[str], unknown: list[str], place: Place
     """A defect log taken for utilisation would vanish from the risk. A technical log does hold both."""
     if not (title := next((name for name in unknown if DEFECT_HINT.search(folded(name))), None)):
         return []
-    otherwise = f"say so {REMEDY.format(header=title, column=ATTRIBUTE)}."
+    otherwise = f"say so {remedy(title, ATTRIBUTE)}."
     if not any(clock in found for clock in FLOWN):
         raise InputError.at(
             place,
@@ -118,7 +123,7 @@ def defects_among_flying(found: Container[str], unknown: list[str], place: Place
     ]
 
 
-def totals_of_an_event(found: dict[str, list[int]], header: Row, place: Place) -> list[str]:
+def totals_of_an_event(found: dict[str, list[int]], header: Header, place: Place) -> list[str]:
     """A report or an inspection has no amount flown, so its hours and cycles can only be totals."""
     warnings = []
     for flown, total in zip(FLOWN, TOTALS, strict=True):

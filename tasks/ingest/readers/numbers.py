@@ -59,7 +59,10 @@ def _duration(text: str) -> float | None:
         whole_hours = 24 * int(parts[1] or 0) + int(re.sub(r"\D", "", parts[2]))
         return whole_hours + int(parts[3]) / 60 + float(parts[4] or 0) / 3600
     if _EXCEL_DURATION.fullmatch(text):
-        moment = datetime.fromisoformat(text)
+        try:
+            moment = datetime.fromisoformat(text)
+        except ValueError:
+            return None
         # Excel counts a 29 February 1900.
         epoch = datetime(1899, 12, 31 if moment < datetime(1900, 3, 1) else 30)
         return (moment - epoch) / timedelta(hours=1)

@@ -23,6 +23,7 @@ class ParquetSheet(Sheet):
         self.path = path
         with self._opened() as parquet:
             self.names: list[str] = parquet.schema_arrow.names
+            self._leaves = [parquet.schema.column(n).path for n in range(len(parquet.schema))]
             metadata = parquet.metadata
             size = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
         limits.check_size(self.place, size, limits.UNPACKED_BYTES, "its unpacked size")
@@ -32,11 +33,28 @@ class ParquetSheet(Sheet):
                 self.place, f"it has over the limit of {limits.PARQUET_ROWS:,} rows. Split it."
             )
 
+    def head(self) -> list[Row]:
+        """With the first rows, by whose values a header is judged."""
+        head = super().head()
+        if head and (block := next(self._blocks(limits.ROWS_ABOVE_HEADER), None)):
+            rows = block.rows(np.arange(len(block.lines)))
+            head += [
+                Row(position + 1, [cell.strip() for cell in cells]) for position, cells in rows if any(cells)
+            ]
+        return head
+
     def blocks(self, header: Row) -> Iterator[Block]:
+        if header.line:
+            raise InputError.at(
+                self.place, "its columns' names are in a row. Export it with them as its names."
+            )
+        return self._blocks(_CELLS_IN_BATCH // len(self.names))
+
+    def _blocks(self, rows: int) -> Iterator[Block]:
         line = 1
         # Text stays in its dictionary until its size is known: one long value can stand in every row.
-        with self._opened(read_dictionary=self.names) as parquet:
-            for batch in parquet.iter_batches(_CELLS_IN_BATCH // len(self.names)):
+        with self._opened(read_dictionary=self._leaves) as parquet:
+            for batch in parquet.iter_batches(rows):
                 size = sum(map(_text_bytes, batch.columns))
                 limits.check_size(self.place, size, _TEXT_BYTES_IN_BATCH, f"the text of {len(batch):,} rows")
                 columns = [_cells(column) for column in batch.columns]

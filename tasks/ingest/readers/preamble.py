@@ -5,7 +5,7 @@ import re
 from schemas.errors import InputError, Place
 from schemas.records import FLOWN, UTILISATION
 from tasks.ingest.readers.dates import is_date
-from tasks.ingest.readers.header import Layout
+from tasks.ingest.readers.layout import Layout
 from tasks.ingest.readers.sheet import Row
 from tasks.ingest.readers.tally import Tally, quoted
 

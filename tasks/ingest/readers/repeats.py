@@ -14,7 +14,7 @@ from duckdb import DuckDBPyConnection
 
 from schemas.ids import id_key, key_of
 from schemas.records import FLOWN, Kind
-from tasks.ingest.readers.public import Columns
+from tasks.ingest.readers.source import Columns
 from tasks.ingest.readers.tally import Tally
 from tasks.ingest.readers.words import IDS_REMEMBERED, Parsed, parse_id
 

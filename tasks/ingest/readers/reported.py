@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from schemas.records import FIRST_DAY, LAST_DAY
-from tasks.ingest.readers.dates import DateOrder, needs_an_order, parse_day
-from tasks.ingest.readers.header import Layout
+from tasks.ingest.readers.date_order import DateOrder, needs_an_order
+from tasks.ingest.readers.dates import ORDER_NAMES, order_stated_in, parse_day
+from tasks.ingest.readers.layout import Layout
 from tasks.ingest.readers.sheet import Block
 from tasks.ingest.readers.tally import Tally, quoted
 from tasks.ingest.readers.words import Parsed, parse_distinct
@@ -26,7 +27,9 @@ class ReportedDates:
 
     def __init__(self, layout: Layout) -> None:
         self.titles = {position: layout.header.cells[position] for position in layout.reported}
-        self.own_order = DateOrder(None)
+        self.own_order = DateOrder(
+            next((each for each in map(order_stated_in, self.titles.values()) if each in ORDER_NAMES), None)
+        )
         self.holding_dates: set[int] = set()
         self.doubts_of: dict[int, set[str]] = defaultdict(set)
 

@@ -14,11 +14,12 @@ from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrorReason, SchemaErrors
 
 from schemas.errors import InputError
-from schemas.records import CLOCKS, FLOWN, UTILISATION, Kind
-from tasks.ingest.readers.header import Headers, Layout
+from schemas.records import CLOCKS, FLOWN, UNITS, UTILISATION, Kind
+from tasks.ingest.readers.header import Headers
+from tasks.ingest.readers.layout import Layout
 from tasks.ingest.readers.non_records import furniture, may_be_furniture
-from tasks.ingest.readers.public import BTS, Columns
 from tasks.ingest.readers.sheet import Block, Sheet
+from tasks.ingest.readers.source import Columns
 from tasks.ingest.readers.tally import Tally, quoted
 from tasks.ingest.readers.words import Parsed
 
@@ -91,6 +92,7 @@ class Screen:
         self._dispense(block, columns, parsed, failures)
         for what, rows in no_records.items():
             rows[list(block.faults)] = False
+            rows[[position for position, count in block.short.items() if count < self._last_column]] = False
             self.tally.pass_over(what, block.lines[rows].tolist())
             accepted &= ~rows
         # Only a row that fails, or has a word like "Total" for its id, can be furniture.
@@ -111,6 +113,11 @@ class Screen:
         self.tally.accepted += int(accepted.sum())
         return accepted, problems
 
+    @property
+    def _last_column(self) -> int:
+        """A row with fewer cells is broken, whatever its blanks seem to say."""
+        return max(self.layout.positions.values()) + 1
+
     def _add_faults_of_shape(self, block: Block, failures: Failures) -> None:
         if self.layout.kind is UTILISATION:
             last_clock = max(at for name, at in self.layout.positions.items() if name in CLOCKS)
@@ -125,14 +132,15 @@ class Screen:
         self, block: Block, columns: Columns, parsed: dict[str, Parsed], failures: Failures
     ) -> None:
         """Leaves out the bad values that a public record can do without."""
-        for name in parsed.keys() & set(self.layout.source.dispensable if self.layout.source else ()):
+        for name in parsed.keys() & set(self.layout.dispensable):
             bad = np.zeros(len(block.lines), dtype=bool)
             for position in sorted(position for position, reasons in failures.items() if name in reasons):
                 bad[position] = True
                 del failures[position][name]
                 if not failures[position]:
                     del failures[position]
-                    what = f"{name} could not be read and was left out; the reports were kept"
+                    kept = "units" if self.layout.kind is UNITS else "reports"
+                    what = f"{name} could not be read and was left out; the {kept} were kept"
                     self.tally.doubt(what, [int(block.lines[position])], columns[name].text[position].as_py())
             parsed[name] = Parsed(pc.if_else(bad, None, parsed[name].values))
 
@@ -216,7 +224,7 @@ class Screen:
                 name = next(clock for clock in CLOCKS if clock in columns)
             value = record.get(name) if name else (self.sheet.separator or ",").join(cells)
             sentence = f"{quoted(value) if name and value else name or 'the row'} {reason}"
-            if layout.source is BTS and name == "hours" and not value:
+            if layout.source and name == "hours" and not value:
                 sentence = "the leg is not marked as cancelled, but has no air time"
             sentence += f" ({self.sheet.part})" if self.sheet.part else ""
             problems.append(Problem(layout.kind.name, line, name, value or None, sentence, as_json, *known))

@@ -26,6 +26,34 @@ class Row(NamedTuple):
     fault: str = ""
 
 
+class Header(NamedTuple):
+    """A row taken for the header, with the text above it and the first rows below. `is_whole` if they are all."""
+
+    line: int
+    cells: list[str]
+    titles: str
+    below: list[list[str]]
+    is_whole: bool
+
+    @classmethod
+    def at(cls, row: Row, head: list[Row]) -> "Header":
+        titles = "\n".join(",".join(each.cells) for each in head if each.line < row.line)
+        below = [each.cells for each in head if each.line > row.line]
+        return cls(row.line, row.cells, titles, below, len(head) <= limits.ROWS_ABOVE_HEADER)
+
+    @property
+    def row(self) -> Row:
+        return Row(self.line, self.cells)
+
+    def values(self, position: int) -> list[str]:
+        """A column's first values, leaving out blanks, totals and footers."""
+        rows = [
+            row for row in self.below if position < len(row) and sum(map(bool, row)) > 1 and row != self.cells
+        ]
+        cells = (row[position] for row in rows if not next(filter(None, row)).lower().startswith("total"))
+        return [cell for cell in cells if cell.lower() not in ("", "-", "na", "n/a", "null")]
+
+
 @dataclass
 class Cells:
     """A column of a block; a blank is "". `typed` marks what the file stores as a number or a date, not as text."""
@@ -83,6 +111,8 @@ class Sheet:
         self.part = part
         self.place = place_of(file, part, name)
         self.rows = rows
+        # By column, the lines whose cells only repeat a merged cell above.
+        self.merged: dict[int, set[int]] = {}
         self.notes: list[str] = []
         self.warnings: list[str] = []
 

@@ -12,28 +12,26 @@ from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError, Place
 from schemas.headers import DEFECT_HINT, folded
-from schemas.records import KINDS, TOTALS, UTILISATION
+from schemas.records import KINDS, TOTALS, UNITS, UTILISATION
 from schemas.settings import Settings
-from tasks.ingest.readers.dates import DateOrder, about_mixed_cells, is_date
+from tasks.ingest.readers import public_rosters
+from tasks.ingest.readers.date_order import DateOrder, about_mixed_cells
+from tasks.ingest.readers.dates import is_date
+from tasks.ingest.readers.faa_reports import FAA
 from tasks.ingest.readers.flown_or_total import check_flown_or_total
 from tasks.ingest.readers.formats import OpenFile, open_sheets
-from tasks.ingest.readers.header import Headers, Layout
+from tasks.ingest.readers.header import Headers
+from tasks.ingest.readers.layout import Layout
+from tasks.ingest.readers.listings import settle_listings
 from tasks.ingest.readers.preamble import check_preamble
-from tasks.ingest.readers.public import FAA
 from tasks.ingest.readers.repeats import Fingerprints, lines_that_may_repeat, settle_repeats
 from tasks.ingest.readers.screening import Problem, Screen
-from tasks.ingest.readers.sheet import Block, Sheet
+from tasks.ingest.readers.sheet import Block, Header, Row, Sheet
+from tasks.ingest.readers.staged_tables import create_staged_tables
 from tasks.ingest.readers.supplements import recoded_by_supplements, withdraw_supplemented
 from tasks.ingest.readers.tally import StagedFile, Tally
 from tasks.ingest.readers.values import Conventions, ValueReader
 
-_SQL_TYPES = {
-    "date": "DATE",
-    "moment": "TIMESTAMP",
-    "number": "DOUBLE",
-    "level": "INTEGER",
-    "flag": "BOOLEAN DEFAULT false",
-}
 T = TypeVar("T")
 
 
@@ -50,28 +48,12 @@ def stage_file(
     All six tables are made anew. `progress` is told the rows read so far. A file in doubt is an InputError.
     """
     headers = Headers(settings.columns)
-    _create_tables(connection)
+    create_staged_tables(connection)
     with open_sheets(path, name or path.name, headers.is_known) as file:
         staging = _Staging(connection, file, headers, settings, progress or (lambda rows: None))
         for sheet in file.sheets():
             staging.add(sheet)
         return staging.finish()
-
-
-def _create_tables(connection: DuckDBPyConnection) -> None:
-    for kind in KINDS.values():
-        columns = ", ".join(
-            f'"{name}" {_SQL_TYPES.get(form, "VARCHAR")}' for name, form in kind.forms.items()
-        )
-        connection.execute(
-            f"CREATE OR REPLACE TEMP TABLE staged_{kind.name} "
-            f"(line BIGINT, {columns}, attributes VARCHAR, sheet INTEGER)"
-        )
-    connection.execute(
-        "CREATE OR REPLACE TEMP TABLE staged_problems "
-        "(kind VARCHAR, line BIGINT, field VARCHAR, value VARCHAR, reason VARCHAR, record VARCHAR, "
-        "report_id VARCHAR, unit_id VARCHAR, date DATE, outcome VARCHAR)"
-    )
 
 
 @dataclass(frozen=True)
@@ -95,12 +77,18 @@ class _Staging:
         self.sheets: list[_StagedSheet] = []
         self.dates: dict[Place, DateOrder] = {}
         self.not_understood: list[str] = []
+        self.models: dict[str, tuple[str, str]] = {}
+        self.waiting_for_models: list[tuple[Sheet, list[Row], Layout]] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
     def add(self, sheet: Sheet) -> None:
         if not (head := sheet.head()):
             self.notes.append(f"{sheet.place}: passed over, as it is empty.")
+            return
+        if (models := public_rosters.models_by_code(sheet, Header.at(head[0], head))) is not None:
+            self.models |= models
+            self.not_understood.append(public_rosters.models_without_registry(sheet.place))
             return
         if (layout := self.headers.layout(head, sheet.place)) is None:
             has_dates = any(is_date(cell) for row in head for cell in row.cells)
@@ -112,8 +100,14 @@ class _Staging:
                 "columns under [columns] in fleetrisk.toml."
             )
             return
-        self.notes += check_preamble(head, layout, sheet.place)
-        reader = ValueReader(sheet, layout, self.settings)
+        if layout.source is public_rosters.REGISTRY and "model" not in layout.positions:
+            self.waiting_for_models.append((sheet, head, layout))
+        else:
+            self._add_records(sheet, head, layout)
+
+    def _add_records(self, sheet: Sheet, head: list[Row], layout: Layout) -> None:
+        self.notes += check_preamble(head, layout, sheet.place) + layout.notes
+        reader = ValueReader(sheet, layout, self.settings, self.models)
         staged = self._stage(sheet, layout, reader)
         self.warnings += sheet.warnings + layout.warnings + reader.check_conventions()
         if layout.kind is UTILISATION and not layout.source:
@@ -164,7 +158,7 @@ class _Staging:
 
         # Splitting, screening and inserting each have a thread.
         with (
-            closing(_one_ahead(screen.sheet.blocks(screen.layout.header))) as blocks,
+            closing(_one_ahead(screen.sheet.blocks(screen.layout.header.row))) as blocks,
             closing(_one_ahead(map(screened, blocks))) as results,
         ):
             for rows, problems in results:
@@ -180,6 +174,10 @@ class _Staging:
         self.connection.execute(f"INSERT INTO {table} BY NAME SELECT * {constants} FROM arriving_rows")
 
     def finish(self) -> StagedFile:
+        for registry, head, layout in self.waiting_for_models:
+            if not self.models:
+                raise public_rosters.registry_without_models(registry.place)
+            self._add_records(registry, head, layout)
         if not self.sheets:
             raise InputError(
                 "\n".join(self.not_understood[:3] + self.file.warnings[:3])
@@ -188,6 +186,10 @@ class _Staging:
             )
         self.warnings += about_mixed_cells(self.dates)
         self._check_totals_across_sheets()
+        rosters = {n: (s.layout, s.tally) for n, s in enumerate(self.sheets) if s.layout.kind is UNITS}
+        notes, warnings = settle_listings(self.connection, rosters, self.settings.today())
+        self.notes += [f"{self.file.name}: {note}" for note in notes]
+        self.warnings += [f"{self.file.name}: {warning}" for warning in warnings]
         for name in KINDS:
             self._settle_repeats(name)
             self.connection.execute(f"ALTER TABLE staged_{name} DROP COLUMN sheet")
@@ -205,7 +207,7 @@ class _Staging:
             rows_accepted=sum(tally.accepted for tally in tallies),
             rows_quarantined=sum(tally.quarantined for tally in tallies),
             rows_passed_over=sum(lines.count for tally in tallies for lines in tally.passed_over.values()),
-            notes=tuple(self.notes),
+            notes=tuple(self.file.notes + self.notes),
             warnings=tuple(self.file.warnings + self.warnings),
         )
 

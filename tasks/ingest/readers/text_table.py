@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,15 +10,31 @@ import numpy as np
 import pyarrow as pa
 
 from schemas.errors import InputError, Place
-from schemas.headers import folded
 from tasks.ingest.readers import limits
 from tasks.ingest.readers.formats import open_sheets
 from tasks.ingest.readers.non_records import furniture
-from tasks.ingest.readers.numbers import NumberColumn, decimal_marks
+from tasks.ingest.readers.numbers import NumberColumn, decimal_marks, parse_number
 from tasks.ingest.readers.sheet import Cells, Row, Sheet
 from tasks.ingest.readers.tally import Tally, quoted
+from tasks.ingest.readers.words import is_blank
 
-_INFINITY = ("inf", "+inf", "infinity", "∞")
+_INFINITE = dict.fromkeys(("inf", "+inf", "infinity", "∞"), math.inf) | dict.fromkeys(
+    ("-inf", "-infinity"), -math.inf
+)
+# How Minitab, JMP and SAS write a missing value.
+_MISSING = ("*", ".", "•")
+
+
+def is_missing(cell: str) -> bool:
+    return cell in _MISSING or is_blank(cell)
+
+
+def is_number(cell: str) -> bool:
+    try:
+        parse_number(cell, ".")
+    except ValueError:
+        return cell.lower() in _INFINITE
+    return True
 
 
 @dataclass(frozen=True)
@@ -46,53 +62,72 @@ class TextTable:
         values = parsed.values.to_pylist()
         for position, reason in parsed.errors.items():
             text = self.rows[position][column]
-            if text.lower() not in _INFINITY:
+            if text.lower() not in _INFINITE and text not in _MISSING:
                 raise InputError.at(
                     self.place.at(self.lines[position], self.header[column]),
                     f"{quoted(text)} {reason}. Write it as a plain number, with no thousands separator.",
                 )
-            values[position] = math.inf
+            values[position] = _INFINITE.get(text.lower())
         return values
 
 
-def read_text_table(path: Path, *, name: str | None = None, known: Iterable[str] = ()) -> TextTable:
-    """The one table of a file. `known` names, if the header may have them, help to tell it from a title."""
+def read_text_table(
+    path: Path,
+    *,
+    name: str | None = None,
+    is_known: Callable[[str], bool] = lambda cell: False,
+    decimal_mark: str | None = None,
+) -> TextTable:
+    """The one table of a file. Known names tell its header from a title; `decimal_mark` is a last resort."""
     name = name or path.name
-    names = {folded(each) for each in known}
-    with open_sheets(path, name, lambda cell: folded(cell) in names) as file:
+    with open_sheets(path, name, is_known) as file:
         heads = [(sheet, head) for sheet in file.sheets() if (head := sheet.head())]
         if not heads:
             raise InputError(f"{name} is empty. Give a table with a header and rows.", Place(name))
-        tables = [(sheet, head) for sheet, head in heads if any(_known(row, names) for row in head)] or heads
+        tables = [
+            (sheet, head) for sheet, head in heads if any(_known(row, is_known) for row in head)
+        ] or heads
         if len(tables) > 1:
             parts = " and ".join(sheet.part for sheet, _ in tables)
             raise InputError(
                 f"{name} holds several tables ({parts}). Save the one that is meant by itself.", Place(name)
             )
         sheet, head = tables[0]
-        header = _header(head, names)
+        header = _header(head, is_known, sheet.place)
         notes = [
             f"{other.place}: passed over, as it has no such table." for other, _ in heads if other != sheet
         ]
         tally = Tally()
         tally.pass_over("rows above the header", [row.line for row in head if row.line < header.line])
-        return _read(sheet, header, tally, notes, file.warnings + sheet.warnings)
+        return _read(sheet, header, tally, notes, file.warnings + sheet.warnings, decimal_mark)
 
 
-def _known(row: Row, names: set[str]) -> int:
-    return sum(folded(cell) in names for cell in row.cells)
+def _known(row: Row, is_known: Callable[[str], bool]) -> int:
+    """A row with a number in it is data, though its status may be a column's name too."""
+    return 0 if any(map(is_number, row.cells)) else sum(map(is_known, row.cells))
 
 
-def _header(head: list[Row], names: set[str]) -> Row:
-    best = max(head, key=lambda row: _known(row, names))
-    if _known(best, names):
-        return best
+def _header(head: list[Row], is_known: Callable[[str], bool], place: Place) -> Row:
     filled = [sum(map(bool, row.cells)) for row in head]
     usual = Counter(filled).most_common(1)[0][0]
-    return next(row for row, count in zip(head, filled, strict=True) if count >= usual)
+    # Of rows with as many names, a header is wider than a title.
+    header = max(head, key=lambda row: (_known(row, is_known), sum(map(bool, row.cells)) >= usual))
+    if not _known(header, is_known):
+        header = next(row for row, count in zip(head, filled, strict=True) if count >= usual)
+    for row in head:
+        cells = list(filter(None, row.cells))
+        is_data = is_number(cells[0]) and len(cells) >= usual and 2 * sum(map(is_number, cells)) >= len(cells)
+        if row.line <= header.line and is_data:
+            raise InputError.at(
+                place.at(row.line),
+                "this row of numbers has no header above it. Add one, such as time, status.",
+            )
+    return header
 
 
-def _read(sheet: Sheet, header: Row, tally: Tally, notes: list[str], warnings: list[str]) -> TextTable:
+def _read(
+    sheet: Sheet, header: Row, tally: Tally, notes: list[str], warnings: list[str], decimal_mark: str | None
+) -> TextTable:
     lines, rows, typed = [], [], []
     for block in sheet.blocks(header):
         kept = np.zeros(len(block.lines), dtype=bool)
@@ -101,7 +136,10 @@ def _read(sheet: Sheet, header: Row, tally: Tally, notes: list[str], warnings: l
             first = next(filter(None, cells), "")
             if not first:
                 continue
-            if not first.replace(".", "").isdigit() and (what := furniture(cells, header.cells, [first])):
+            may_dress = not first.replace(".", "").isdigit() and not (
+                first in _MISSING and any(map(is_number, cells))
+            )
+            if may_dress and (what := furniture(cells, header.cells, [first])):
                 tally.pass_over(what, [line], first)
             elif position in block.faults:
                 raise InputError.at(sheet.place.at(line), f"the row {block.faults[position]}. Correct it.")
@@ -132,5 +170,5 @@ def _read(sheet: Sheet, header: Row, tally: Tally, notes: list[str], warnings: l
         warnings + tally.warnings(sheet.place),
         columns,
         readers,
-        decimal_marks(readers, None, sheet.separator),
+        {name: mark or decimal_mark for name, mark in decimal_marks(readers, None, sheet.separator).items()},
     )

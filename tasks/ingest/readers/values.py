@@ -11,15 +11,27 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from schemas.records import ARROW_TYPES, CLOCKS, UTILISATION
+from schemas.errors import InputError
+from schemas.records import ARROW_TYPES, CLOCKS, FLOWN, UTILISATION
 from schemas.settings import Settings
 from tasks.ingest.readers import words
-from tasks.ingest.readers.dates import DateOrder, Day, month_end, parse_day, parse_moment
-from tasks.ingest.readers.header import Layout
+from tasks.ingest.readers.date_order import DateOrder
+from tasks.ingest.readers.dates import (
+    ORDER_NAMES,
+    Day,
+    month_end,
+    order_stated_in,
+    parse_day,
+    parse_moment,
+    parse_year,
+    with_year_in_full,
+)
+from tasks.ingest.readers.layout import Layout
 from tasks.ingest.readers.numbers import NumberColumn, check_marks, decimal_marks
-from tasks.ingest.readers.public import Columns
 from tasks.ingest.readers.reported import ReportedDates
 from tasks.ingest.readers.sheet import Block, Cells, Sheet
+from tasks.ingest.readers.source import Columns, Surroundings
+from tasks.ingest.readers.split_dates import with_day, with_year
 from tasks.ingest.readers.words import Parsed, parse_distinct
 
 # What databases write for a unit that has not retired.
@@ -35,23 +47,44 @@ class Conventions(NamedTuple):
 class ValueReader:
     """Reads one sheet's blocks, gathering as it goes what they show about the sheet's conventions."""
 
-    def __init__(self, sheet: Sheet, layout: Layout, settings: Settings) -> None:
-        self.sheet, self.layout, self.settings = sheet, layout, settings
+    def __init__(
+        self, sheet: Sheet, layout: Layout, settings: Settings, models: dict[str, tuple[str, str]]
+    ) -> None:
+        self.sheet, self.layout, self.settings, self.models = sheet, layout, settings, models
         self.forms = layout.kind.forms
+        dated = [name for name in layout.positions if self.forms.get(name) == "date"]
+        self.stated = {name: order for name in dated if (order := order_stated_in(layout.title(name)))}
         self.dates = DateOrder(layout.source.date_order if layout.source else settings.date_order)
+        if len(stated := set(self.stated.values()) & ORDER_NAMES.keys()) > 1:
+            raise InputError.at(sheet.place, "its headers state different orders of day and month. Use one.")
+        if stated:
+            self.dates = DateOrder(stated.pop(), is_stated=True)
         self.reported = ReportedDates(layout)
         self.numbers = {
             clock: NumberColumn(clock, hours="hours" in clock, counts="cycles" in clock) for clock in CLOCKS
         }
+        if layout.in_minutes:
+            self.numbers["hours"] = NumberColumn("hours", hours=False, counts=True)
 
     def columns(self, block: Block) -> tuple[Columns, dict[str, np.ndarray]]:
         """A block's cells under our names, and the rows that its source says are no records."""
         columns = {name: block.columns[position] for name, position in self.layout.positions.items()}
-        if year := columns.pop("year", None):
-            columns["date"] = _with_year(columns["date"], year)
+        if "date" in columns and (year := columns.pop("year", None)):
+            columns["date"] = with_year(columns["date"], year)
+        if day := columns.pop("day", None):
+            columns["date"] = with_day(columns["date"], day)
+        for name, order in self.stated.items():
+            if order not in ORDER_NAMES and order.startswith("y"):
+                columns[name] = _rewritten(columns[name], partial(with_year_in_full, order=order))
+        for name in columns.keys() & FLOWN if self.layout.kind is UTILISATION else ():
+            # An amount that is merged over several rows was flown once.
+            if lines := self.sheet.merged.get(self.layout.positions[name]):
+                text = pc.if_else(np.isin(block.lines, list(lines)), "", columns[name].text)
+                columns[name] = Cells(text, columns[name].typed)
         if "ata" in columns:
             columns["ata_in_full"] = columns["ata"].mapped(_if_longer_than_a_section)
-        return columns, self.layout.source.adapt(columns) if self.layout.source else {}
+        around = Surroundings(block.lines, self.layout.header.titles, self.models)
+        return columns, self.layout.source.adapt(columns, around) if self.layout.source else {}
 
     def survey(self, columns: Columns, lines: np.ndarray) -> None:
         for name, cells in columns.items():
@@ -78,6 +111,8 @@ class ValueReader:
             elif name in columns:
                 parse = self._parser(name, conventions.date_order)
                 parsed[name] = parse_distinct(columns[name], parse, ARROW_TYPES[form])
+        if self.layout.in_minutes:
+            parsed["hours"].values = pc.divide(parsed["hours"].values, 60.0)
         if self.layout.kind is UTILISATION:
             is_month = partial(self._is_month, order=conventions.date_order)
             parsed["monthly"] = Parsed(pa.array(columns["date"].where(is_month)))
@@ -116,6 +151,8 @@ class ValueReader:
         return day
 
     def _date(self, name: str, order: str | None, text: str) -> date | None:
+        if name != "date" and (year := parse_year(text)):
+            return date(year, 1, 1) if name == "in_service" else date(year, 12, 31)
         day = self._day(text, order)
         if day is None or (name == "retired" and day.date.year == _NEVER):
             return None
@@ -133,15 +170,10 @@ class ValueReader:
         return bool(day and day.is_month)
 
 
-def _with_year(months: Cells, years: Cells) -> Cells:
-    """Joins a month ("2", "Feb") to the year in the column beside it."""
-    joined = pc.binary_join_element_wise(years.mapped(_whole).text, months.mapped(_whole).text, "-")
-    lacks_year = months.where(lambda text: re.fullmatch(r"\d\d?(\.0|月)?|[A-Za-z]{3,9}", text.strip()))
-    return Cells(pc.if_else(lacks_year, joined, months.text), months.typed)
-
-
-def _whole(text: str) -> str:
-    return text.strip().removesuffix(".0").rstrip("年月")
+def _rewritten(cells: Cells, rewrite: Callable[[str], str]) -> Cells:
+    """Leaves what the file stores as dates."""
+    text = cells.mapped(rewrite).text
+    return Cells(text if cells.typed is None else pc.if_else(cells.typed, cells.text, text), cells.typed)
 
 
 def _if_longer_than_a_section(ata: str) -> str:

@@ -66,6 +66,8 @@ def parse_name(text: str) -> str | None:
 @lru_cache(maxsize=IDS_REMEMBERED)
 def parse_id(text: str) -> str | None:
     name = parse_name(text) or ""
+    if name.startswith(('{"', '["', "[{")):
+        raise ValueError("holds several things; give the one that is meant a column of its own")
     if _ROUNDED_BY_EXCEL.fullmatch(name):
         raise ValueError("has lost digits in a spreadsheet; format the column as text and export it again")
     if _GROUPED_BY_EXCEL.fullmatch(name):

@@ -1,8 +1,8 @@
 """Workbooks (.xlsx and .xls), read by calamine."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from schemas.errors import InputError, Place
 from schemas.headers import COLUMN_BY_HEADER, folded
 from tasks.ingest.readers import limits
 from tasks.ingest.readers.sheet import Row, Sheet, place_of, place_of_sheet
-from tasks.ingest.readers.xlsx_scan import scan_xlsx
+from tasks.ingest.readers.xlsx_scan import Scan, scan_xlsx
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
@@ -21,7 +21,7 @@ def workbook_sheets(file: str, part: str, path: Path) -> Iterator[Sheet]:
     place = place_of(file, part)
     limits.check_size(place, path.stat().st_size, limits.DOCUMENT_BYTES, "this workbook")
     with _readable(place, path), path.open("rb") as stream:
-        failed_cells = scan_xlsx(path, place) if stream.peek(2).startswith(b"PK") else {}
+        scans = scan_xlsx(path, place) if stream.peek(2).startswith(b"PK") else {}
         book = CalamineWorkbook.from_filelike(stream)
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
@@ -29,27 +29,51 @@ def workbook_sheets(file: str, part: str, path: Path) -> Iterator[Sheet]:
         with _readable(place, path):
             source = book.get_sheet_by_name(about.name)
             grid: list[list[Any]] = source.to_python(skip_empty_area=False)
-            _fill_merged(grid, source.merged_cell_ranges or [])
-        for (row, column), text in failed_cells.get(about.name, {}).items():
+            ranges = source.merged_cell_ranges or []
+        scan = scans.get(about.name, Scan())
+        for (row, column), text in scan.failed.items():
             if row < len(grid) and column < len(grid[row]):
                 grid[row][column] = text
         label = place_of_sheet(place, about.name).part or ""
         sheet = Sheet(file, label, [Row(line, cells) for line, cells in enumerate(grid, 1)].copy, about.name)
+        sheet.merged = _fill_merged(grid, ranges, sheet.place)
+        if scan.doubtful_zero:
+            sheet.warnings.append(
+                f"{sheet.place}, cell {scan.doubtful_zero}: a formula holds 0, in a workbook that asks to be "
+                "calculated on opening. If that is not its result, open the workbook in Excel and save it."
+            )
         if about.visible != SheetVisibleEnum.Visible:
             sheet.warnings.append(f"{sheet.place}: this sheet is hidden, and was read like the others.")
         yield sheet
 
 
-def _fill_merged(grid: list[list[Any]], ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
-    """An id or a date merged down over several rows belongs to each. An amount would be counted twice."""
-    for (top, column), (bottom, last_column) in ranges:
-        if column != last_column or top >= len(grid) or column >= len(grid[top]):
+def _fill_merged(
+    grid: list[list[Any]], ranges: list[tuple[tuple[int, int], tuple[int, int]]], place: Place
+) -> dict[int, set[int]]:
+    """Gives a merged cell's value to each row that it covers. Returns the lines so filled, by column."""
+    if (
+        sum(min(bottom, len(grid)) - top for (top, _), (bottom, _) in ranges if top < len(grid))
+        > limits.SHEET_CELLS
+    ):
+        raise InputError.at(place, "its merged cells overlap. Open it in Excel and save it again.")
+    # A row with nothing of its own is only the lower part of a tall one.
+    has_its_own = [any(cell != "" for cell in cells) for cells in grid] if ranges else []
+    filled = defaultdict(set)
+    for (top, column), (bottom, _) in ranges:
+        value = grid[top][column] if top < len(grid) and column < len(grid[top]) else ""
+        if value == "" or (
+            isinstance(value, str) and folded(value) in COLUMN_BY_HEADER and _is_a_heading(grid[top])
+        ):
             continue
-        value = grid[top][column]
-        is_name = isinstance(value, str) and any(map(str.isalpha, value))
-        if isinstance(value, date) or (is_name and folded(value) not in COLUMN_BY_HEADER):
-            for cells in grid[top + 1 : bottom + 1]:
-                cells[column] = value
+        for row in range(top + 1, min(bottom + 1, len(grid))):
+            if has_its_own[row]:
+                grid[row][column] = value
+                filled[column].add(row + 1)
+    return filled
+
+
+def _is_a_heading(cells: list[Any]) -> bool:
+    return all(isinstance(cell, str) and not cell[:1].isdigit() for cell in cells)
 
 
 @contextmanager

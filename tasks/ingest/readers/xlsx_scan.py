@@ -6,6 +6,7 @@ failed, or was never worked out, as a blank, which would pass for a value left o
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from pathlib import Path
 from zipfile import ZipFile
@@ -22,17 +23,29 @@ _ADDRESS = re.compile(rb"""\sr=["']([A-Za-z]+)(\d+)""")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 
-FailedCells = dict[tuple[int, int], str]
+_NOT_YET_CALCULATED = re.compile(
+    rb"""<(?:\w+:)?calcPr[^<>]*(fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false))"""
+)
 
 
-def scan_xlsx(path: Path, place: Place) -> dict[str, FailedCells]:
-    """Refuses a workbook past the limits; gives each sheet's failed formulas by row and column, from 0."""
+@dataclass
+class Scan:
+    failed: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The formulas that failed, by row and column from 0."""
+    doubtful_zero: str | None = None
+    """The first formula that may hold only what libraries write in place of a result."""
+    has_results: bool = False
+
+
+def scan_xlsx(path: Path, place: Place) -> dict[str, Scan]:
+    """Refuses a workbook that is past the limits, or was never calculated."""
     with ZipFile(path) as archive:
         size = sum(member.file_size for member in archive.infolist())
         limits.check_size(place, size, limits.WORKBOOK_UNPACKED_BYTES, "the workbook's unpacked size")
         limits.check_packing(place, size, path.stat().st_size)
+        is_stale = bool(_NOT_YET_CALCULATED.search(archive.read("xl/workbook.xml")))
         return {
-            name: _scan_sheet(archive, member, place_of_sheet(place, name))
+            name: _scan_sheet(archive, member, place_of_sheet(place, name), is_stale)
             for name, member in _sheet_members(archive)
         }
 
@@ -46,8 +59,8 @@ def _sheet_members(archive: ZipFile) -> Iterator[tuple[str, str]]:
             yield sheet.get("name"), target[1:] if target.startswith("/") else f"xl/{target}"
 
 
-def _scan_sheet(archive: ZipFile, member: str, place: Place) -> FailedCells:
-    failed: FailedCells = {}
+def _scan_sheet(archive: ZipFile, member: str, place: Place, is_stale: bool) -> Scan:
+    scan = Scan()
     height = width = 0
     for attributes, content in _cells(archive, member, place):
         if not (address := _ADDRESS.search(attributes)):
@@ -58,14 +71,25 @@ def _scan_sheet(archive: ZipFile, member: str, place: Place) -> FailedCells:
             _check_extent(place, height, width)
         if b't="e"' in attributes:
             error = _VALUE.search(content)
-            failed[row - 1, column - 1] = error[1].decode() if error else "#N/A"
+            scan.failed[row - 1, column - 1] = error[1].decode() if error else "#N/A"
         elif _FORMULA.match(content) and not _VALUE.search(content) and b't="str"' not in attributes:
             raise InputError(
                 f"{place}, cell {address[1].decode()}{row}: a formula has no stored result. "
                 "Open the workbook in Excel and save it.",
                 place.at(row, address[1].decode()),
             )
-    return failed
+        elif is_stale and _FORMULA.match(content):
+            if (value := _VALUE.search(content)) and value[1] not in (b"0", b"0.0"):
+                scan.has_results = True
+            else:
+                scan.doubtful_zero = scan.doubtful_zero or f"{address[1].decode()}{row}"
+    if scan.doubtful_zero and not scan.has_results:
+        raise InputError(
+            f"{place}, cell {scan.doubtful_zero}: the formulas were never calculated. The workbook asks for "
+            "calculation on opening, and every formula holds 0. Open it in Excel and save it.",
+            place,
+        )
+    return scan
 
 
 def _cells(archive: ZipFile, member: str, place: Place) -> Iterator[tuple[bytes, bytes]]:

@@ -62,9 +62,10 @@ def test_a_near_miss_is_warned_of_until_it_is_settled(read, title, column):
 
 
 def test_minutes_are_not_taken_for_hours(read):
-    staged = read("unit_id,date,Flight time (min),cycles\nA,2025-01-31,90,1\n")
+    assert read("unit_id,date,Flight time (min),cycles\nA,2025-01-31,90,1\n").rows("hours") == [1.5]
+    staged = read("unit_id,date,Block time (min),cycles\nA,2025-01-31,90,1\n")
     assert staged.rows("hours") == [None]
-    assert "Flight time (min)" in staged.warnings
+    assert "Block time (min)" in staged.warnings
 
 
 @pytest.mark.parametrize(

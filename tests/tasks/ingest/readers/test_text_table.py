@@ -9,9 +9,9 @@ from tests.tasks.ingest.readers.samples import workbook
 
 @pytest.fixture
 def table(tmp_path):
-    def read(content, **options):
+    def read(content, known=()):
         (tmp_path / "life").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_text_table(tmp_path / "life", **options)
+        return read_text_table(tmp_path / "life", is_known=lambda cell: cell.lower() in known)
 
     return read
 

@@ -1,0 +1,135 @@
+"""Columns that are kept as mere attributes, though they could change what a record means."""
+
+import re
+from collections.abc import Container, Iterator
+from difflib import get_close_matches
+
+from schemas.errors import InputError, Place
+from schemas.headers import COLUMN_BY_HEADER, HEADER_HINTS, folded
+from schemas.records import ACTIONS, CLOCKS, DEFECTS, INSPECTIONS, TOTALS, UNITS, UTILISATION
+from tasks.ingest.readers.advice import ATTRIBUTE, advice, fits, remedy, setting
+from tasks.ingest.readers.dates import is_date
+from tasks.ingest.readers.layout import Layout
+from tasks.ingest.readers.tally import quoted
+
+_A_DAY = re.compile(r"day(?!s)|^dd?$|^dom$|^tag$|^jour$|^dia$")
+_A_MEASURE = re.compile(r"uom|measure|^(time|duration|hours?)?units?(oftime)?$|单位")
+_OTHER_MEASURES = re.compile(r"m|mins?|minutes?|s|secs?|seconds?|days?|tenths?|thousands?|分钟")
+_A_COUNT = "^(qty|quantity|count|occurrences|数量|次数)$|^(numberof|noof)|(qty|count)$"
+_A_STATUS = "status|^state$|cancel|void|delet|planned|^(is)?active$|状态"
+_HARMLESS = re.compile(
+    r"active|inservice|flown|actual|completed?|closed|done|arrived|landed|approved|ok|valid"
+)
+_MEANINGS = {
+    UNITS.name: {
+        r"^(aircraft|unit|fleet|operating|service)?status$|^(is)?active$|^状态$": "a unit is in service until its "
+        "date under retired",
+        "^(qty|quantity|count|数量)$": "each row is one unit",
+    },
+    UTILISATION.name: {_A_STATUS: "every row counts as flown", _A_COUNT: "each row counts once"},
+    DEFECTS.name: {_A_COUNT: "each report is one failure"},
+    INSPECTIONS.name: {_A_STATUS: "every row counts as done"},
+    ACTIONS.name: {_A_STATUS: "every row counts as done"},
+}
+
+
+def about_attributes(
+    layout: Layout, found: dict[str, list[int]], named: Container[str], place: Place
+) -> list[str]:
+    """Refuses a sheet that its attributes show to be misread; gives warnings. `named` are settled in [columns]."""
+    cells = layout.header.cells
+    unheeded = [
+        at
+        for at in layout.attributes.values()
+        if cells[at]
+        and folded(cells[at]) not in named
+        and at not in (*layout.positions.values(), *layout.reported)
+    ]
+    if layout.is_by_month and layout.kind is UTILISATION:
+        _refuse_days_in_months(layout, unheeded, place)
+    doubts = [
+        f"{place}: {quoted(cells[at])} was kept only as an attribute{doubt} {setting(cells[at], ATTRIBUTE)} ends "
+        "this warning."
+        for at in unheeded
+        if (doubt := _near_miss(layout, at) or _meaning(layout, at, place))
+    ]
+    return [*doubts, *_of_another_kind(layout, found, place), *_dated_columns(layout, place)]
+
+
+def _refuse_days_in_months(layout: Layout, unheeded: list[int], place: Place) -> None:
+    header = layout.header
+    days = [at for at in unheeded if _A_DAY.search(folded(header.cells[at])) and header.values(at)]
+    if days:
+        raise InputError.at(
+            place,
+            f"with {quoted(header.cells[days[0]])} these seem to be days' flying, but they are dated only by "
+            f"month. Add the day of the month, or name its column {advice(header, days, ['day'])}. For monthly "
+            "returns, remove that column.",
+        )
+
+
+def _near_miss(layout: Layout, at: int) -> str | None:
+    """A column taken for a mere attribute can lower a risk, so say when one resembles a missing column."""
+    title = layout.header.cells[at]
+    if (name := folded(title)) in COLUMN_BY_HEADER:
+        return None
+    missing = [column for column in layout.kind.columns if column not in (*layout.positions, "reported")]
+    spellings = {name: column for name, column in COLUMN_BY_HEADER.items() if column in missing}
+    close = [spellings[close] for close in get_close_matches(name, spellings, n=1, cutoff=0.8)]
+    like = close + [column for column in missing if re.search(HEADER_HINTS.get(column, "$^"), name)]
+    is_flying = layout.kind is UTILISATION
+    if is_flying and not re.search("tot|sn|new|cum|总|累", name):
+        # With the amount flown known, block hours or a departure time are no loss.
+        like = [column for column in like if column.removeprefix("total_") not in layout.positions]
+    if not like:
+        return None
+    candidates = [*like, *["minutes"] * ("hours" in like)]
+    if fitting := [column for column in candidates if fits(layout.header, at, column, is_flying)]:
+        return f". If it is {fitting[0]}, say so {remedy(title, fitting[0])}; if not,"
+    return (
+        f". It resembles {' or '.join(dict.fromkeys(like))}, but may differ in meaning or in its values. If it "
+        "should count, give it that name and its form of value; if not,"
+    )
+
+
+def _meaning(layout: Layout, at: int, place: Place) -> str | None:
+    title, values = layout.header.cells[at], set(map(folded, layout.header.values(at)))
+    name = folded(title)
+    if layout.positions.keys() & set(CLOCKS):
+        is_a_measure = _A_MEASURE.search(name) or COLUMN_BY_HEADER.get(name) == "unit_id"
+        if is_a_measure and (other := next(filter(_OTHER_MEASURES.fullmatch, sorted(values)), None)):
+            raise InputError.at(
+                place,
+                f"{quoted(title)} says that some amounts are in {quoted(other)}. Give them all in hours or cycles.",
+            )
+        if _A_MEASURE.search(name) and not (
+            layout.header.is_whole and values <= {"h", "hr", "hrs", "hours", "fh"}
+        ):
+            return ", so every amount is taken to be in hours or cycles. If that is right,"
+        if layout.kind is UTILISATION and name in ("minutes", "mins", "min"):
+            return ", and is not added to the hours. Write such times as 3:15; if it is no part of them,"
+    is_idle = layout.header.is_whole and all(map(_HARMLESS.fullmatch, values))
+    for pattern, consequence in _MEANINGS[layout.kind.name].items():
+        if re.search(pattern, name) and not is_idle and "retired" not in layout.positions:
+            return f": {consequence}, whatever it says. If that is right,"
+    return None
+
+
+def _of_another_kind(layout: Layout, found: dict[str, list[int]], place: Place) -> Iterator[str]:
+    homes = {UNITS.name: ("in_service", "retired"), UTILISATION.name: TOTALS}
+    for home, columns in homes.items():
+        for column in columns:
+            if column in found and column not in layout.positions:
+                yield (
+                    f"{place}: {quoted(layout.header.cells[found[column][0]])} is only an attribute of "
+                    f"{layout.kind.name}. For it to count, give it in a file of {home}."
+                )
+
+
+def _dated_columns(layout: Layout, place: Place) -> Iterator[str]:
+    titles = (layout.header.cells[position] for position in layout.attributes.values())
+    if dated := next(filter(is_date, titles), None):
+        yield (
+            f"{place}: columns headed by dates, such as {quoted(dated)}, are only attributes. "
+            "To load flying, give one row for each unit and date."
+        )
