@@ -1,6 +1,7 @@
 """Preparing and assessing a run's cases, each within its budget."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -16,6 +17,8 @@ from tasks.workspace.budget import Budget, OverBudgetError, within
 from tasks.workspace.case_files import CaseSource
 from tasks.workspace.progress import Progress
 
+_overran: dict[str, tuple[object, InputError]] = {}
+
 
 def prepare_jobs(
     sources: Sequence[CaseSource], connection: DuckDBPyConnection, as_of: date, budget: Budget
@@ -28,7 +31,7 @@ def prepare_jobs(
         try:
             jobs.append(within(budget, partial(prepare, source, records)))
         except OverBudgetError as error:
-            jobs.append(CaseJob(source.failing(error.in_file(source.file)), as_of, None))
+            jobs.append(CaseJob(_failing(source, error), as_of, None))
             # What the cases share may have been left half made.
             records = Records(connection, as_of)
     return jobs
@@ -37,10 +40,25 @@ def prepare_jobs(
 def assess_jobs(jobs: Sequence[CaseJob], budget: Budget | None = None) -> list[CaseResult]:
     progress = Progress()
     results: list[CaseResult] = []
-    for result in _within_budget(jobs, budget) if budget else map(assess, jobs):
+    for result in _within_budget(_sparing(jobs, budget), budget) if budget else map(assess, jobs):
         results.append(result)
         progress.tell(f"Assessed {len(results)} of {len(jobs)} cases")
     return results
+
+
+def _sparing(jobs: Sequence[CaseJob], budget: Budget) -> list[CaseJob]:
+    """Under `serve`, each new report would otherwise wait for the same case to overrun again."""
+    spared = []
+    for job in jobs:
+        inputs, error = _overran.get(job.source.case_id, (None, None))
+        if error and inputs == _inputs(job, budget):
+            job = replace(job, source=_failing(job.source, error))
+        spared.append(job)
+    return spared
+
+
+def _inputs(job: CaseJob, budget: Budget) -> object:
+    return job.source, job.as_of, job.facts and job.facts.digest(), budget
 
 
 def _within_budget(jobs: Sequence[CaseJob], budget: Budget) -> Iterator[CaseResult]:
@@ -51,7 +69,7 @@ def _within_budget(jobs: Sequence[CaseJob], budget: Budget) -> Iterator[CaseResu
                 done += 1
                 yield result
         except InputError as error:
-            yield _stopped(jobs[done], error)
+            yield _stopped(jobs[done], budget, error)
             done += 1
         except isolation.NoForkError:
             can_fork = False
@@ -59,12 +77,19 @@ def _within_budget(jobs: Sequence[CaseJob], budget: Budget) -> Iterator[CaseResu
         try:
             yield within(budget.with_trees(job.source.models), partial(assess, job))
         except OverBudgetError as error:
-            yield _stopped(job, error)
+            yield _stopped(job, budget, error)
 
 
-def _stopped(job: CaseJob, error: InputError) -> CaseResult:
-    source = job.source.failing(error.in_file(job.source.file))
+def _stopped(job: CaseJob, budget: Budget, error: InputError) -> CaseResult:
+    if isinstance(error, OverBudgetError):
+        # A new error, since the traceback of this one holds all the jobs.
+        _overran[job.source.case_id] = _inputs(job, budget), InputError(str(error))
+    source = _failing(job.source, error)
     return failed(source, str(source.error))
+
+
+def _failing(source: CaseSource, error: InputError) -> CaseSource:
+    return source.failing(error.in_file(source.file))
 
 
 def installed_version() -> str:

@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -10,19 +11,25 @@ import psutil
 import pytest
 
 from tasks.assess import batch, isolation
-from tasks.assess.case import assess
+from tasks.assess.case import assess, failed
 from tasks.assess.case_schema import parse_case
 from tasks.evidence.jobs import CaseJob
 from tasks.workspace.budget import Budget
 from tasks.workspace.case_files import CaseSource
 from tests.costly import COSTLY
 from tests.cracks import QuickSpace
+from tests.service import Process, eventually, is_alive
 
 TREE = '[system]\nmodel = "tree.toml"\nlimit = 0.05'
 MODEL = 'top = "T"\n[gates]\nT = { or = ["a"] }\n[events]\na = { probability = 0.1 }\n'
 BUDGET = Budget(seconds=0.3, megabytes=200)
 
 needs_fork = pytest.mark.skipif(not isolation.CAN_FORK, reason="only a fork can be stopped so")
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_overruns(monkeypatch):
+    monkeypatch.setattr(batch, "_overran", {})
 
 
 def one_call_of_numpy():
@@ -84,6 +91,25 @@ def test_a_case_that_kills_its_process_fails_alone(monkeypatch):
 def test_waiting_for_the_processor_costs_nothing(monkeypatch, forks):
     monkeypatch.setattr(isolation, "CAN_FORK", forks)
     assert results_with(monkeypatch, lambda: time.sleep(0.7)).error is None
+
+
+def test_an_overrun_is_not_repeated_until_the_case_or_the_budget_changes(monkeypatch):
+    first = results_with(monkeypatch, swallowing_loop)
+    job = CaseJob(CaseSource("bad", ""), date(2025, 6, 30), None)
+    monkeypatch.setattr(batch, "assess", lambda job: failed(job.source, job.source.error or "tried"))
+    assert batch.assess_jobs([job], BUDGET)[0].error == first.error
+    assert batch.assess_jobs([job], Budget(1, 200))[0].error == "tried"
+    assert batch.assess_jobs([replace(job, source=CaseSource("bad", "edited"))], BUDGET)[0].error == "tried"
+
+
+@needs_fork
+def test_a_stuck_fork_ends_with_its_parent(tmp_path):
+    space = QuickSpace(tmp_path).with_example("fuselage-crack")
+    space.run()
+    with Process("assess", "costly", cwd=space.case("costly", COSTLY).root) as process:
+        (fork,) = process.until(process.children)
+        process.popen.kill()
+        eventually(lambda: not is_alive(fork))
 
 
 def test_a_tree_keeps_its_own_limits(monkeypatch):
