@@ -1,6 +1,7 @@
 """Where each case stands, at a glance: its level, what is over, what to do and what to distrust."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from datetime import timedelta
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -25,12 +26,18 @@ _LABEL_WIDTH = len("ACCEPTABLE")
 _GAP = "  "
 
 
-def show_status(workspace: Workspace, output_format: Format, only: Collection[str] = ()) -> Status:
-    status = read_status(workspace, only)
+def show_status(
+    workspace: Workspace, output_format: Format, only: Collection[str] = (), max_age: timedelta | None = None
+) -> Status:
+    status = read_status(workspace, only, max_age)
     if output_format is Format.table:
         terminal = console()
+        # With the verdicts, so that whoever keeps only standard output has them too.
+        if status.faults:
+            entries = [("IN DOUBT", _STYLES["error"], fault, "bold") for fault in status.faults]
+            terminal.print(Segments(_laid_out(entries, terminal)), crop=False)
         for case in status.cases:
-            terminal.print(Segments(_laid_out(case, terminal)), crop=False)
+            terminal.print(Segments(_laid_out(_entries(case), terminal)), crop=False)
         if good := status.last_good_run:
             say(f"Last good run: {good['run_id']}, finished {good['finished_at']:%Y-%m-%d %H:%M} UTC.", "dim")
     else:
@@ -40,10 +47,10 @@ def show_status(workspace: Workspace, output_format: Format, only: Collection[st
     return status
 
 
-def _laid_out(case: Row, terminal: Console) -> Iterator[Segment]:
+def _laid_out(entries: Iterable[tuple[str, str, str, str]], terminal: Console) -> Iterator[Segment]:
     """Labels beside wrapped text. A Rich table for each of hundreds of cases would take half a second."""
     width = max(terminal.width - _LABEL_WIDTH - len(_GAP), 1)
-    for label, label_style, whole, style in _entries(case):
+    for label, label_style, whole, style in entries:
         text = printable(whole)
         lines = [text]
         if cell_len(text) > width or not text.isprintable():

@@ -43,7 +43,7 @@ def _root(
 # In the order of `--help`. Each is a function in the module of its name.
 _COMMANDS = (
     *("demo", "init", "run", "status", "ack", "serve", "notify", "sql", "read"),
-    *("assess", "explain", "backfill", "replay", "undo", "fit", "tree"),
+    *("assess", "explain", "backfill", "replay", "undo", "verify", "rebuild", "fit", "tree"),
 )
 for name in _COMMANDS:
     app.command()(getattr(import_module(f"cli.commands.{name}"), name))
@@ -63,6 +63,16 @@ def main() -> None:
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except OSError as error:
         tell(f"error: {error}. Check the path, its permissions and the room on the disk.", "red")
+        sys.exit(1)
+    except Exception as error:
+        # Imported late, as `--help` needs no DuckDB.
+        from duckdb import IOException
+
+        if not isinstance(error, IOException):
+            raise
+        tell(
+            f"error: {error}\nRun `fleetrisk verify`, which checks the warehouse and names the remedy.", "red"
+        )
         sys.exit(1)
     finally:
         # Nor need it search them once more on the way out.

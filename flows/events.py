@@ -11,7 +11,7 @@ from prefect.runtime import flow_run
 from flows.hosting.environment import events_wait_for_serve
 from flows.hosting.prefect_api import unreachable
 from tasks.ingest.intake import where_to_read
-from tasks.publish.publishing import open_writer
+from tasks.publish.publishing import keep_journal, open_writer
 from tasks.wording import counted
 from tasks.workspace.lock import writer_lock
 from tasks.workspace.paths import Workspace
@@ -24,16 +24,20 @@ _EVENTS_AT_ONCE = 200
 
 def post_events(workspace: Workspace) -> None:
     """Posted, since Prefect's `emit_event` loses an event without a word. One that fails stays in the outbox."""
-    with writer_lock(workspace), open_writer(workspace) as connection:
-        events = unsent_events(connection)
-        if events and events_wait_for_serve():
+    with writer_lock(workspace):
+        with open_writer(workspace) as connection:
+            if not (events := unsent_events(connection)):
+                return
+        if events_wait_for_serve():
             log.info("Kept for the automations of `fleetrisk serve`: %s.", counted(len(events), "event"))
             return
-        with get_client(sync_client=True) as client:
+        with open_writer(workspace) as connection, get_client(sync_client=True) as client:
             for first in range(0, len(events), _EVENTS_AT_ONCE):
                 batch = events[first : first + _EVENTS_AT_ONCE]
                 client.request("POST", "/events", json=[_for_prefect(workspace, event) for event in batch])
                 forget_events(connection, batch)
+        # Or a rebuild would send them again.
+        keep_journal(workspace)
 
 
 def unsent_events_warning(error: Exception) -> str:

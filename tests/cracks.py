@@ -54,13 +54,17 @@ class QuickSpace(Space):
             connect(workspace.database) as connection,
             running(workspace, workspace.settings(), connection, date.fromisoformat(as_of), "manual") as run,
         ):
-            for path in waiting_files(workspace):
-                take_in(run, path, from_inbox=True)
-            update_ages(connection)
-            jobs = gather_jobs(run, read_cases(run.workspace, run.only_cases, parse_case))
-            summary = record_results(run, jobs, assess_jobs(changed_jobs(run, jobs)))
+            summary = run_steps(run)
         publish(workspace.database, workspace.published)
         return summary
+
+
+def run_steps(run):
+    for path in waiting_files(run.workspace):
+        take_in(run, path, from_inbox=True)
+    update_ages(run.connection)
+    jobs = gather_jobs(run, read_cases(run.workspace, run.only_cases, parse_case))
+    return record_results(run, jobs, assess_jobs(changed_jobs(run, jobs)))
 
 
 def fleet_risk(ages=AGES, cracked=FIRST, weight=0.002, shape=4, terminated=()):

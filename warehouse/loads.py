@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, fields
 from duckdb import DuckDBPyConnection
 
 from warehouse.records import KINDS
-from warehouse.sql import insert, now, rows, scalar
+from warehouse.sql import column, insert, now, rows, scalar
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,18 @@ def refused_in_run(connection: DuckDBPyConnection, run_id: int) -> list[Load]:
 def refused_and_never_loaded(connection: DuckDBPyConnection) -> list[Load]:
     loaded = "SELECT sha256 FROM store.loads WHERE status = 'loaded'"
     return _loads(connection, f"status = 'rejected' AND NOT coalesce(sha256 IN ({loaded}), false)")
+
+
+def archived_files(connection: DuckDBPyConnection) -> dict[str, str]:
+    """The digest of each file that was archived, by its path in the workspace."""
+    query = (
+        "SELECT archived_as, sha256 FROM store.loads WHERE status <> 'rejected' AND archived_as IS NOT NULL"
+    )
+    return dict(connection.execute(f"{query} ORDER BY load_id").fetchall())
+
+
+def digests_seen(connection: DuckDBPyConnection) -> list[str]:
+    return column(connection, "SELECT DISTINCT sha256 FROM store.loads WHERE sha256 IS NOT NULL")
 
 
 def loads_since_last_results(connection: DuckDBPyConnection) -> list[Load]:

@@ -1,10 +1,11 @@
 """The read-only copy that analysts query, so that they and the writer never block each other."""
 
 import atexit
-import os
 import shutil
 import tempfile
 import time
+import zlib
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 
@@ -12,8 +13,11 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError
+from warehouse.blocks import BLOCK_BYTES, read_every_table
+from warehouse.copies import READ_ERRORS, DamagedError, attach, first_line, inspect
+from warehouse.files import BYTES_IN_A_TURN, log_of, remove, sync, write_whole
+from warehouse.lineage import is_out_of_sequence
 from warehouse.schema import is_up_to_date
-from warehouse.sql import NO_DOWNLOADS, literal
 from warehouse.writer import connect
 
 _REPLACE_ATTEMPTS = 10
@@ -21,19 +25,56 @@ _REPLACE_PAUSE_SECONDS = 0.5
 
 
 def publish(database: Path, published: Path) -> bool:
-    """Replaces the copy atomically with a closed database. False if a reader holds it, as on Windows."""
+    """Replaces the copy atomically with a closed database. False if a reader holds it, as on Windows.
+
+    What is checked is the new copy itself, so that a fault in copying is found too.
+    """
     partial = database.with_suffix(".publishing")
     try:
-        _remove(partial)
+        remove(partial)
         shutil.copyfile(database, partial)
-        with partial.open("rb+") as file:
-            os.fsync(file.fileno())
+        sync(partial)
+        if damage := inspect(partial).damage:
+            raise DamagedError(
+                f"The new copy of the warehouse was not published, as it is damaged ({damage})."
+            )
         partial.chmod(0o444)
         # A log left by a client that opened the old copy for writing would be replayed onto the new one.
-        _remove(Path(f"{published}.wal"))
-        return _replace(partial, published)
+        remove(log_of(published))
+        if is_replaced := _replace(partial, published):
+            write_whole(_receipt_of(database), _receipt(published))
+        return is_replaced
     finally:
-        _remove(partial)
+        remove(partial)
+
+
+def damage_since_publishing(connection: DuckDBPyConnection, database: Path, published: Path) -> str | None:
+    """Quick if the copy is as it was published. Otherwise, as after a restore, every table is read."""
+    with suppress(OSError):
+        if (
+            not log_of(published).exists()
+            and _receipt_of(database).read_bytes() == _receipt(published).encode()
+        ):
+            return None
+    try:
+        read_every_table(connection)
+        is_misled = log_of(published).exists() and is_out_of_sequence(connection)
+    except READ_ERRORS as error:
+        return first_line(error)
+    return f"{log_of(published).name} is from another time" if is_misled else None
+
+
+def _receipt_of(database: Path) -> Path:
+    return database.with_name("published.receipt")
+
+
+def _receipt(published: Path) -> str:
+    """A large copy is known by its size and time alone, so that `status` stays quick."""
+    status, crc = published.stat(), 0
+    with published.open("rb", buffering=0) as file:
+        while status.st_size <= BYTES_IN_A_TURN and (chunk := file.read(BLOCK_BYTES)):
+            crc = zlib.crc32(chunk, crc)
+    return f"{status.st_size} {status.st_mtime_ns} {crc}"
 
 
 def _replace(partial: Path, published: Path) -> bool:
@@ -52,21 +93,22 @@ def _replace(partial: Path, published: Path) -> bool:
     return False
 
 
-def _remove(path: Path) -> None:
-    if path.exists():
-        path.chmod(0o644)
-        path.unlink()
-
-
 def open_published(published: Path) -> DuckDBPyConnection:
     """A connection that can change nothing, and reach no other file."""
     if not published.exists():
         raise InputError(f"{published.parent} has no results yet. Run `fleetrisk run` first.")
-    connection = _read_only(published)
-    if is_up_to_date(connection):
-        return connection
-    connection.close()
-    return _read_only(_upgraded_copy(published, published.stat().st_mtime_ns))
+    try:
+        with ExitStack() as unless_current:
+            connection = unless_current.enter_context(_read_only(published))
+            if is_up_to_date(connection):
+                unless_current.pop_all()
+                return connection
+        return _read_only(_upgraded_copy(published, published.stat().st_mtime_ns))
+    except READ_ERRORS as error:
+        raise InputError(
+            f"{published} cannot be opened: {error}\nClose any program that has it open for writing, "
+            "or publish it anew with `fleetrisk run`."
+        ) from error
 
 
 @cache
@@ -80,16 +122,7 @@ def _upgraded_copy(published: Path, _modified: int) -> Path:
 
 
 def _read_only(published: Path) -> DuckDBPyConnection:
-    try:
-        connection = duckdb.connect(config=NO_DOWNLOADS)
-        # Attached rather than opened, since DuckDB would reuse this process's handle on a replaced copy.
-        connection.execute(f"ATTACH {literal(str(published))} AS warehouse (READ_ONLY); USE warehouse")
-    except duckdb.Error as error:
-        raise InputError(
-            f"{published} cannot be opened: {error}\nClose any program that has it open for writing, "
-            "or publish it anew with `fleetrisk run`."
-        ) from error
-    connection.execute("SET enable_progress_bar = false")
+    connection = attach(published)
     connection.execute("SET enable_external_access = false; SET lock_configuration = true")
     return connection
 

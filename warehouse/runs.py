@@ -63,6 +63,16 @@ def whole_runs(connection: DuckDBPyConnection) -> Iterator[tuple[datetime, date]
     return ((started.replace(tzinfo=UTC), as_of) for started, as_of in found)
 
 
+def unmended_failure(connection: DuckDBPyConnection) -> tuple[int, str] | None:
+    """The newest failed run and its error, unless a later run did its work. A run of some cases does not."""
+    query = """
+        WITH real AS (FROM store.runs WHERE cause <> 'backfill')
+        SELECT run_id, error FROM real WHERE status = 'failed' AND run_id IN (
+            (SELECT max(run_id) FROM real), (SELECT max(run_id) FROM real WHERE all_cases)
+        ) ORDER BY run_id DESC"""
+    return next(iter(connection.execute(query).fetchall()), None)
+
+
 def latest_runs(connection: DuckDBPyConnection) -> dict[str, tuple[int, date]]:
     """The run that gave each case its latest results, and the date that it assessed."""
     found = connection.execute("SELECT case_id, run_id, as_of FROM store.latest").fetchall()

@@ -27,12 +27,16 @@ def format_version(connection: DuckDBPyConnection) -> int:
     if not scalar(connection, "FROM duckdb_tables() SELECT count(*) WHERE table_name = 'format'"):
         return 0
     version: int = scalar(connection, "SELECT version FROM store.format")
+    require_known_format(version)
+    return version
+
+
+def require_known_format(version: int) -> None:
     if version > len(migrations()):
         raise InputError(
             f"This workspace has format {version}, from a newer fleetrisk; this one reads up to format "
             f"{len(migrations())}. Upgrade fleetrisk. Nothing was changed."
         )
-    return version
 
 
 def is_up_to_date(connection: DuckDBPyConnection) -> bool:
@@ -53,12 +57,18 @@ def upgrade(connection: DuckDBPyConnection) -> None:
         return
     version, (views, glossary, digest) = format_version(connection), _views()
     with transaction(connection):
-        connection.execute("CREATE SCHEMA IF NOT EXISTS store")
-        for migration in migrations()[version:]:
-            connection.execute(migration.read_text("utf-8"))
+        create_tables(connection, len(migrations()), after=version)
         _create_views(connection, views, dict(line.split(": ", 1) for line in glossary.splitlines()))
-        connection.execute("CREATE OR REPLACE TABLE store.format (version INTEGER, views VARCHAR)")
-        connection.execute("INSERT INTO store.format VALUES (?, ?)", [len(migrations()), digest])
+        connection.execute("UPDATE store.format SET views = ?", [digest])
+
+
+def create_tables(connection: DuckDBPyConnection, version: int, after: int = 0) -> None:
+    """Those of a format, with no views yet."""
+    connection.execute("CREATE SCHEMA IF NOT EXISTS store")
+    for migration in migrations()[after:version]:
+        connection.execute(migration.read_text("utf-8"))
+    connection.execute("CREATE OR REPLACE TABLE store.format (version INTEGER, views VARCHAR)")
+    connection.execute(f"INSERT INTO store.format VALUES ({version}, NULL)")
 
 
 def _create_views(connection: DuckDBPyConnection, views: str, glossary: dict[str, str]) -> None:

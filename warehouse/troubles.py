@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.sql import insert
 
-Kind = Literal["case", "held", "run", "stale", "unreadable", "unseen"]
+Kind = Literal["archive", "case", "held", "run", "stale", "unreadable", "unseen"]
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 from filelock import FileLock, Timeout
 
+from warehouse.files import log_of, sync
 from warehouse.schema import upgrade
 from warehouse.sql import NO_DOWNLOADS
 
@@ -18,6 +19,8 @@ from warehouse.sql import NO_DOWNLOADS
 _FORMAT = {"storage_compatibility_version": "v1.0.0"}
 # Past this, DuckDB spills to disk, so that memory does not grow with a file. Each thread needs its share.
 _LIMITS: dict[str, Any] = {"memory_limit": "450MB", "threads": min(os.cpu_count() or 1, 4)}
+
+_done_this_turn: dict[Path, set[str]] = {}
 
 
 @contextmanager
@@ -33,14 +36,26 @@ def writers_turn(state: Path, on_wait: Callable[[], None]) -> Iterator[None]:
     try:
         yield
     finally:
+        if lock.lock_counter == 1:
+            _done_this_turn.pop(state, None)
         lock.release()
+
+
+def done_this_turn(state: Path) -> set[str]:
+    """For the holder of the turn to note what it need not do twice. It is forgotten when the turn ends."""
+    return _done_this_turn.setdefault(state, set())
+
+
+def open_file(database: Path | str) -> DuckDBPyConnection:
+    connection = duckdb.connect(database, config=NO_DOWNLOADS | _FORMAT | _LIMITS)
+    connection.execute("SET enable_progress_bar = false")
+    return connection
 
 
 def connect(database: Path | str) -> DuckDBPyConnection:
     """Opens a warehouse for writing, creating or upgrading it."""
-    connection = duckdb.connect(database, config=NO_DOWNLOADS | _FORMAT | _LIMITS)
+    connection = open_file(database)
     try:
-        connection.execute("SET enable_progress_bar = false")
         upgrade(connection)
     except BaseException:
         connection.close()
@@ -53,7 +68,6 @@ def restore(database: Path, published: Path) -> None:
     if published.exists() and not database.exists():
         partial = database.with_suffix(".restoring")
         shutil.copyfile(published, partial)
-        Path(f"{database}.wal").unlink(missing_ok=True)
-        with partial.open("rb+") as file:
-            os.fsync(file.fileno())
+        log_of(database).unlink(missing_ok=True)
+        sync(partial)
         partial.replace(database)

@@ -74,7 +74,10 @@ def status(folder: Path) -> memoryview:
 
     found = warned_status(Workspace.at(folder))
     table = {name: [case[name] for case in found.cases] for name in COLUMNS}
-    return _as_bytes(pa.table(table | {"workspace_warnings": [found.warnings] * len(found.cases)}))
+    of_them_all = {"workspace_warnings": found.warnings, "in_doubt": bool(found.faults or found.is_outdated)}
+    return _as_bytes(
+        pa.table(table | {name: [each] * len(found.cases) for name, each in of_them_all.items()})
+    )
 
 
 def sql(folder: Path, query: str) -> memoryview:

@@ -15,10 +15,13 @@ def warned_status(workspace: Workspace, only: Collection[str] = ()) -> Status:
     cases = status.cases
     in_error = [case["case_id"] for case in cases if case["error"]]
     doubted = [case["case_id"] for case in cases if case["warnings"] and not case["error"]]
-    for warning in (
-        *listed("In error, with a risk that is not known", "case", in_error, "See `error` in status()."),
-        *listed("With reasons to distrust the result", "case", doubted, "See `warnings` in status()."),
-        *status.warnings,
+    for warning in dict.fromkeys(
+        (
+            *status.faults,
+            *listed("In error, with a risk that is not known", "case", in_error, "See `error` in status()."),
+            *listed("With reasons to distrust the result", "case", doubted, "See `warnings` in status()."),
+            *status.warnings,
+        )
     ):
         log.warning("%s", warning)
     return status

@@ -42,7 +42,7 @@ def run(
             str(space.root), [str(file.resolve()) for file in files or ()], as_of, case
         )
     status = show_status(space, output_format, case or ())
-    if not summary.is_whole:
+    if not summary.is_whole or (fail_on_flag and status.faults):
         raise typer.Exit(1)
     if fail_on_flag and status.has_unacknowledged_flag:
         raise typer.Exit(3)

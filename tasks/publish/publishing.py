@@ -10,20 +10,26 @@ from duckdb import DuckDBPyConnection
 
 from schemas.errors import InputError
 from tasks.publish.notices.delivery import Courier, Delivery, deliver, remember_variable
+from tasks.publish.safekeeping.archive import forget_mended_files, return_strays
+from tasks.publish.safekeeping.recovery import check_files_in_turn, recover, tell_of_repairs
 from tasks.results.notices.composing import queue_failure
 from tasks.workspace.failure import KILLED, WRITE_ERRORS
 from tasks.workspace.lock import unfinished_mark, writer_lock
 from tasks.workspace.paths import Workspace
+from warehouse.copies import READ_ERRORS, DamagedError, first_line, inspect
 from warehouse.events import unsent_events
+from warehouse.journal import update_journal
+from warehouse.lineage import stamp_edition
 from warehouse.notices import pending_notices
 from warehouse.published import publish
 from warehouse.runs import fail_unfinished_runs
 from warehouse.sql import transaction
-from warehouse.writer import connect, restore
+from warehouse.writer import connect, done_this_turn
 
 log = logging.getLogger("fleetrisk")
 
 _DISK_ERRORS = (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
+_RECOVERY = "recovery"
 
 
 @dataclass(frozen=True)
@@ -37,24 +43,50 @@ class Publication:
 @contextmanager
 def writing(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
     """The writer's connection. It publishes nothing: the workspace is unfinished until `mark_finished`."""
-    with writer_lock(workspace), _disk_errors_explained(), open_writer(workspace) as connection:
+    with writer_lock(workspace), _faults_explained(workspace):
+        # First, so that `status` knows of a writer that could not even begin.
         unfinished_mark(workspace).touch()
-        remember_variable(workspace)
-        yield connection
+        with open_writer(workspace) as connection:
+            stamp_edition(connection)
+            check_files_in_turn(workspace, connection)
+            remember_variable(workspace)
+            yield connection
 
 
 def publish_warehouse(workspace: Workspace) -> Publication:
-    """Replaces the analysts' copy with all that is committed."""
-    with writer_lock(workspace), _disk_errors_explained():
+    """Replaces the analysts' copy with all that is committed, and brings the journal up to date."""
+    with writer_lock(workspace), _faults_explained(workspace):
         with open_writer(workspace) as connection:
+            forget_mended_files(workspace, connection)
             has_notices, has_events = bool(pending_notices(connection)), bool(unsent_events(connection))
-            connection.execute("CHECKPOINT")
-        if not (is_published := publish(workspace.database, workspace.published)):
+            _seal(connection)
+        if not (is_published := _publish_sealed(workspace)):
             log.warning(
                 "warehouse.duckdb is open in another program and still shows the earlier results. "
                 "Close it there; `serve` or the next run publishes these."
             )
     return Publication(is_published, has_notices, has_events)
+
+
+def _seal(connection: DuckDBPyConnection) -> None:
+    stamp_edition(connection)
+    connection.execute("CHECKPOINT")
+
+
+def _publish_sealed(workspace: Workspace) -> bool:
+    is_published = publish(workspace.database, workspace.published)
+    keep_journal(workspace)
+    return is_published
+
+
+def keep_journal(workspace: Workspace) -> None:
+    """The results stand without it, and the next writer makes it up."""
+    try:
+        update_journal(workspace.database, workspace.journal)
+    except WRITE_ERRORS as error:
+        log.warning(
+            "journal/ could not be written, and is behind: %s. The next run tries again.", first_line(error)
+        )
 
 
 def mark_finished(workspace: Workspace, publication: Publication) -> None:
@@ -80,19 +112,20 @@ def publish_on_failure(workspace: Workspace) -> Iterator[None]:
 def amending(workspace: Workspace) -> Iterator[DuckDBPyConnection]:
     """One transaction, in both copies, that changes no result and so needs no new report."""
     with writer_lock(workspace):
-        with open_writer(workspace) as connection, transaction(connection):
+        with _faults_explained(workspace), open_writer(workspace) as connection, transaction(connection):
             yield connection
         publish_warehouse(workspace)
 
 
 def send_notices(workspace: Workspace, courier: Courier | None = None) -> Delivery:
     """To try again at once, give the same courier: it repeats nothing that may have arrived."""
-    with writer_lock(workspace), _disk_errors_explained():
+    with writer_lock(workspace), _faults_explained(workspace):
         with open_writer(workspace) as connection:
             delivery = deliver(workspace, connection, courier or Courier(workspace))
-            connection.execute("CHECKPOINT")
+            if delivery.has_changed_outbox:
+                _seal(connection)
         if delivery.has_changed_outbox:
-            publish(workspace.database, workspace.published)
+            _publish_sealed(workspace)
     return delivery
 
 
@@ -101,9 +134,11 @@ def send_notices_or_warn(workspace: Workspace) -> None:
         log.warning("%s", warning)
 
 
-def open_writer(workspace: Workspace) -> DuckDBPyConnection:
-    """Opens the writer's database, and marks as failed any run that was killed."""
-    restore(workspace.database, workspace.published)
+def open_writer(workspace: Workspace, *, every_block: bool = False) -> DuckDBPyConnection:
+    """Opens the newest whole copy as the writer's database, and marks as failed any run that was killed."""
+    done = done_this_turn(workspace.state)
+    is_first = every_block or _RECOVERY not in done
+    repairs = recover(workspace, every_block=every_block) if is_first else []
     try:
         connection = connect(workspace.database)
     except duckdb.IOException as error:
@@ -115,16 +150,35 @@ def open_writer(workspace: Workspace) -> DuckDBPyConnection:
         with transaction(connection):
             if any(cause != "backfill" for cause in fail_unfinished_runs(connection)):
                 queue_failure(workspace, connection, KILLED)
+            if is_first:
+                tell_of_repairs(workspace, connection, repairs + return_strays(workspace, connection))
     except BaseException:
         connection.close()
         raise
+    done.add(_RECOVERY)
     return connection
 
 
 @contextmanager
-def _disk_errors_explained() -> Iterator[None]:
+def _recovering_from_damage(workspace: Workspace) -> Iterator[None]:
+    """Damage that the check in turn did not reach is met during the work, or at the latest on publishing."""
     try:
         yield
+    except (*READ_ERRORS, DamagedError) as error:
+        if not inspect(workspace.database).damage:
+            raise
+        open_writer(workspace, every_block=True).close()
+        raise InputError(
+            "The writer's database proved damaged, and was made again from warehouse.duckdb. "
+            "What was being done is not stored, and its files are back in the inbox: give the command again."
+        ) from error
+
+
+@contextmanager
+def _faults_explained(workspace: Workspace) -> Iterator[None]:
+    try:
+        with _recovering_from_damage(workspace):
+            yield
     except (*_DISK_ERRORS, OSError) as error:
         raise InputError(
             f"The workspace cannot be written: {error}\nCheck the room on the disk and the folder's permissions, "

@@ -2,11 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import timedelta
 
-from tasks.publish.currency import currency_warnings
+from tasks.publish.currency import age_warnings, currency_warnings, failure_warnings
 from tasks.publish.outdated import edit_warnings, outdated_warnings
 from tasks.workspace.paths import Workspace
-from warehouse.published import open_published
+from warehouse.copies import READ_ERRORS, DamagedError, first_line
+from warehouse.published import damage_since_publishing, open_published
 from warehouse.sql import Row
 from warehouse.status import case_statuses, last_run
 
@@ -31,6 +33,9 @@ class Status:
     """The most pressing first."""
     last_good_run: Row | None
     warnings: list[str]
+    """All of them, the faults first."""
+    faults: list[str]
+    """Why no verdict can be trusted: a failed or killed run, damage, or results too old for a monitor."""
     is_outdated: bool
 
     @property
@@ -42,10 +47,24 @@ class Status:
         return any(not flag["acknowledged"] for case in self.cases for flag in case["open_flags"])
 
 
-def read_status(workspace: Workspace, only: Collection[str] = ()) -> Status:
+def read_status(workspace: Workspace, only: Collection[str] = (), max_age: timedelta | None = None) -> Status:
     with open_published(workspace.published) as connection:
-        cases = [case for case in case_statuses(connection) if not only or case["case_id"] in only]
-        good, doubts = last_run(connection, finished=True), currency_warnings(workspace, connection)
-        outdated = [*outdated_warnings(connection), *edit_warnings(workspace, connection)]
-    warnings = dict.fromkeys([*(good["warnings"] if good else ()), *doubts, *outdated])
-    return Status(cases, good, list(warnings), bool(outdated))
+        damage = damage_since_publishing(connection, workspace.database, workspace.published)
+        faults = [_damaged(damage)] if damage else []
+        try:
+            cases = [case for case in case_statuses(connection) if not only or case["case_id"] in only]
+            faults += failure_warnings(workspace, connection)
+            faults += [] if max_age is None else age_warnings(workspace, connection, max_age)
+            good, doubts = last_run(connection, finished=True), currency_warnings(workspace, connection)
+            outdated = [*outdated_warnings(connection), *edit_warnings(workspace, connection)]
+        except READ_ERRORS as error:
+            raise DamagedError(_damaged(first_line(error))) from error
+    warnings = dict.fromkeys([*faults, *(good["warnings"] if good else ()), *doubts, *outdated])
+    return Status(cases, good, list(warnings), faults, bool(outdated))
+
+
+def _damaged(damage: str) -> str:
+    return (
+        f"warehouse.duckdb is damaged ({damage}), so no result in it can be trusted. "
+        "Run `fleetrisk run`, which publishes it anew, or `fleetrisk verify`."
+    )

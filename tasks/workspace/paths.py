@@ -43,6 +43,14 @@ class Workspace:
         return self.root / "rejected"
 
     @property
+    def journal(self) -> Path:
+        return self.root / "journal"
+
+    @property
+    def set_aside(self) -> Path:
+        return self.state / "set-aside"
+
+    @property
     def report(self) -> Path:
         return self.root / "report"
 
