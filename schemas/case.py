@@ -8,8 +8,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from schemas.errors import nearest
+from schemas.filter import Filter
 from schemas.guidelines import GuidelineOverrides
-from schemas.mode import Filter, Mode
+from schemas.mode import Mode
 from schemas.plan import Plan
 from schemas.toml_file import ANY_CASE, Count, Day, Name, Positive, Probability, Table
 

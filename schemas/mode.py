@@ -1,23 +1,14 @@
 """A case's `[[modes]]`: which reports are failures, and how their life is fitted."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from schemas.errors import nearest
+from schemas.filter import Filter
 from schemas.toml_file import ANY_CASE, Count, Name, NonNegative, Positive, Table
 
 MATERIAL_SHAPES = {"aluminium": 4.0, "titanium": 3.0, "low-strength steel": 3.0, "high-strength steel": 2.2}
-
-
-def _as_patterns(given: Any) -> list[str]:
-    values = given if isinstance(given, list) else [given]
-    if not values or any(isinstance(value, dict | list) for value in values):
-        raise ValueError('give a value or a list of values, such as "5330" or ["5330", "5320"].')
-    return [str(value) for value in values]
-
-
-Filter = dict[str, Annotated[list[str], BeforeValidator(_as_patterns)]]
 
 
 class Life(Table):

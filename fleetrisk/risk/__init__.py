@@ -16,13 +16,15 @@ from fleetrisk.risk.ac39_8 import (
     worst_flight,
 )
 from fleetrisk.risk.fleet import DAYS_PER_MONTH, Fleet, Programme
+from fleetrisk.risk.forecast_check import most_unalarming, prediction_interval
 from fleetrisk.risk.guidelines import Guidelines
 from fleetrisk.risk.hazard_coefficient import HazardCoefficient
-from fleetrisk.risk.inspections import Inspections, missed_share
+from fleetrisk.risk.inspections import Inspections, RecordedInspections, missed_share
 from fleetrisk.risk.metric import LEVELS, METRICS, worst
 from fleetrisk.risk.outlook import Outlook
 from fleetrisk.risk.plans import months_until_turn
 from fleetrisk.risk.renewal import renewals
+from fleetrisk.risk.schedule import Schedule
 from fleetrisk.risk.simulation import simulate_failures
 from fleetrisk.risk.systems import system_risk
 from fleetrisk.risk.taram import (
@@ -48,6 +50,8 @@ __all__ = [
     "Inspections",
     "Outlook",
     "Programme",
+    "RecordedInspections",
+    "Schedule",
     "aircraft_flights",
     "compliance_time",
     "control_fleet_risk",
@@ -59,6 +63,8 @@ __all__ = [
     "individual_risk_now",
     "missed_share",
     "months_until_turn",
+    "most_unalarming",
+    "prediction_interval",
     "renewals",
     "risk_factor",
     "risk_per_flight",

@@ -6,8 +6,9 @@ import numpy as np
 
 from fleetrisk.life.weibull import Floats
 from fleetrisk.risk.fleet import DAYS_PER_MONTH
+from fleetrisk.risk.history import Counting
 from fleetrisk.risk.metric import Guideline, Metric, define
-from fleetrisk.risk.outlook import Counting, Outlook
+from fleetrisk.risk.outlook import Outlook
 from fleetrisk.risk.simulation import simulate_failures
 
 SIXTY_DAYS = 60 / DAYS_PER_MONTH
@@ -50,13 +51,23 @@ def worst_flight(
 ) -> Floats:
     """The highest risk of one aircraft's flight within `months`: Σ h per flight over its units × the coefficient.
 
-    Nothing says which units share an aircraft, so the worst are taken together.
+    Where nothing says which units share an aircraft, the worst are taken together.
     """
+    if outlook.fleet.aircraft is not None:
+        return aircraft_hazards(outlook, months).max(axis=-1, initial=0) * hazard_coefficient
     copies = np.clip(np.rint(outlook.fleet.count), 1, units_per_aircraft).astype(int)
     hazards = np.repeat(outlook.peak_hazards_per_flight(months), copies, axis=-1)
     if hazards.shape[-1] > units_per_aircraft:
         hazards = np.partition(hazards, -units_per_aircraft, axis=-1)[..., -units_per_aircraft:]
     return hazards.sum(axis=-1) * hazard_coefficient
+
+
+def aircraft_hazards(outlook: Outlook, months: float) -> Floats:
+    """Σ h per flight over each aircraft's units, by its number."""
+    hazards, aircraft = outlook.peak_hazards_per_flight(months), outlook.fleet.aircraft
+    sums = np.zeros((aircraft.max(initial=-1) + 2, *hazards.shape[:-1]))
+    np.add.at(sums, aircraft, np.moveaxis(hazards, -1, 0))
+    return np.moveaxis(sums[:-1], 0, -1)
 
 
 def _define_level(level: int, most_events: float, long_term: float, short_term: float) -> None:

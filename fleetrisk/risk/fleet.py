@@ -1,19 +1,19 @@
 """The units at risk, and what a corrective plan does to them. Ages are in cycles or in hours throughout."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetrisk.life.weibull import Floats
-from fleetrisk.risk.inspections import Inspections
+from fleetrisk.risk.by_unit import ByUnit
 
 DAYS_PER_MONTH = 30.4375
 
 
 @dataclass(frozen=True)
-class Fleet:
+class Fleet(ByUnit):
     """Each array has an entry for each unit. `Fleet.of` fills in what is not given."""
 
     age: Floats
@@ -26,9 +26,13 @@ class Fleet:
     age_per_flight: Floats
     count: Floats
     """How many units the entry stands for."""
-    overhaul_every: float = np.inf
+    overhaul_every: Any = np.inf
     delivered_in: Any = 0.0
     """Months until each unit begins to fly."""
+    to_overhaul: Any = None
+    """The flying until each unit's next overhaul, if they do not fall at multiples of `overhaul_every`."""
+    aircraft: Any = None
+    """The number of the aircraft that carries each unit, from 0, if that is known; −1 for one on none."""
 
     @classmethod
     def of(
@@ -84,34 +88,37 @@ class Fleet:
         ends = (months == 0) | np.isinf(months)
         return np.where(ends, months, flown) if ends.any() else flown
 
-    def take(self, units: Any) -> Self:
-        arrays = [each.name for each in fields(self) if np.ndim(getattr(self, each.name))]
-        return replace(self, **{name: getattr(self, name)[units] for name in arrays})
+    def months_to_fly(self, flown: Floats) -> Floats:
+        """Zero for a future delivery that has no date."""
+        flown = flown + np.zeros(len(self))
+        flying = np.divide(
+            flown, self.per_month, out=np.zeros_like(flown), where=self.in_service & (flown > 0)
+        )
+        return flying + self.delivered_in * (flown > 0)
 
 
 @dataclass(frozen=True)
-class Programme:
+class Programme(ByUnit):
     """A plan as it meets the fleet. With no lasting measure, a unit that it has reached carries no risk."""
 
     reached: Any = 0.0
     """Months from today until it reaches each unit; infinite if it never does."""
     missed: float | None = None
-    """The share of cracks that its inspections miss, if they have run for long. Else give `inspections`."""
+    """The share of cracks that its inspections miss, if they have run for long. Else use a `Schedule`."""
     overhaul_every: float | None = None
     retire_at: Any = None
     """One age, or one for each unit."""
     life_factor: float | None = None
-    inspections: Inspections | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("reached", "retire_at"):
+            if isinstance(values := getattr(self, name), list | tuple):
+                object.__setattr__(self, name, np.asarray(values, dtype=float))
 
     @property
     def lasting(self) -> bool:
-        measures = (self.missed, self.overhaul_every, self.retire_at, self.life_factor, self.inspections)
+        measures = (self.missed, self.overhaul_every, self.retire_at, self.life_factor)
         return any(measure is not None for measure in measures)
-
-    def take(self, units: Any) -> Self:
-        by_unit = {"reached": self.reached, "retire_at": self.retire_at}
-        taken = {name: values[units] for name, values in by_unit.items() if np.ndim(values)}
-        return replace(self, **taken, inspections=self.inspections and self.inspections.take(units))
 
 
 UNCORRECTED = Programme(reached=np.inf)

@@ -17,16 +17,21 @@ class Service:
     life: Weibull
     part_age: Floats
     to_overhaul: Floats
-    overhaul_every: float
+    overhaul_every: Any
 
     def split(self, flown: Floats) -> tuple[Floats, Any, Any]:
         """The flying before the first overhaul, the whole intervals after it, and what is left."""
-        if np.isinf(self.overhaul_every):
+        if np.isinf(self.overhaul_every).all():
             return flown, 0.0, 0.0
-        after = np.maximum(flown - self.to_overhaul, 0)
+        after = np.where(flown > self.to_overhaul, flown - np.minimum(self.to_overhaul, flown), 0.0)
         intervals = np.floor(after / self.overhaul_every)
-        left = np.maximum(after - intervals * self.overhaul_every, 0)
+        left = np.maximum(after - intervals * self._interval, 0)
         return np.minimum(flown, self.to_overhaul), intervals, left
+
+    @property
+    def _interval(self) -> Any:
+        """Zero for a part that is never overhauled, which has no whole interval."""
+        return np.where(np.isinf(self.overhaul_every), 0.0, self.overhaul_every)
 
     def hazard(self, flown: Floats) -> Floats:
         """The hazard gathered over this flying."""
@@ -38,10 +43,10 @@ class Service:
         return first + self.after_overhauls(flown, renewal_function)
 
     def after_overhauls(self, flown: Floats, when_new: Callable[[Weibull, Any], Floats]) -> Any:
-        if np.isinf(self.overhaul_every):
+        if np.isinf(self.overhaul_every).all():
             return 0.0
         _, intervals, left = self.split(flown)
-        whole = when_new(self.life, self.overhaul_every * intervals.any())
+        whole = when_new(self.life, self._interval * intervals.any())
         return intervals * np.minimum(whole, 1e300) + when_new(self.life, left)
 
     def last_stretch(self, flown: Floats) -> tuple[Floats, Floats]:

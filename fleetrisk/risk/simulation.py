@@ -1,13 +1,17 @@
 """A seeded Monte Carlo simulation of a fleet's failures, for their spread and as a check."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from fleetrisk.life.weibull import Floats, Weibull
+from fleetrisk.risk.fleet import Fleet
 from fleetrisk.risk.outlook import Outlook
 
 Counts = NDArray[np.int64]
 
+_BATCHES = 20
 _CERTAIN = 25.0  # a part that gathers this much hazard survives once in 7e10 times
 
 
@@ -16,9 +20,23 @@ def simulate_failures(outlook: Outlook, months: float, trials: int, seed: int = 
 
     Only the parts that fail are drawn, so the work grows with the failures and not with the fleet.
     """
-    if np.isfinite(outlook.programme.reached).any() or (outlook.fleet.count % 1).any():
+    schedule = outlook.histories[0].schedule
+    is_planned = np.isfinite(
+        [np.min(schedule.ends, initial=np.inf), np.min(schedule.changes, initial=np.inf)]
+    ).any()
+    if is_planned or schedule.inspections or (outlook.fleet.count % 1).any():
         raise ValueError("only an uncorrected fleet of whole units can be simulated.")
     random = np.random.default_rng(seed)
+    if len(outlook.histories) > 1:
+        # Each unit is given one of its likely histories, afresh for each batch of trials.
+        batches = np.array_split(np.arange(trials), min(trials, _BATCHES))
+        drawn = (replace(outlook, fleet=_drawn(outlook.fleet, random)) for _ in batches)
+        return np.concatenate(
+            [
+                simulate_failures(each, months, len(batch), int(random.integers(2**32)))
+                for each, batch in zip(drawn, batches, strict=True)
+            ]
+        )
     unit, age, span, copies = _stretches(outlook, months)
     life = Weibull(outlook.life.shape, np.broadcast_to(outlook.life.scale, len(outlook.fleet))[unit])
     hazard = life.hazard_between(age, age + span)
@@ -42,6 +60,13 @@ def simulate_failures(outlook: Outlook, months: float, trials: int, seed: int = 
         again = left > 0
         trial, scale, left = trial[again], scale[again], left[again]
     return failures
+
+
+def _drawn(fleet: Fleet, random: np.random.Generator) -> Fleet:
+    chosen = random.integers(fleet.histories, size=len(fleet)), np.arange(len(fleet))
+    return replace(
+        fleet, **{name: values[chosen] for name, values in vars(fleet).items() if np.ndim(values) == 2}
+    )
 
 
 def _stretches(outlook: Outlook, months: float) -> tuple[Counts, Floats, Floats, Counts]:

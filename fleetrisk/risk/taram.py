@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from fleetrisk.life.weibull import Floats
 from fleetrisk.risk.fleet import DAYS_PER_MONTH
+from fleetrisk.risk.history import Counting
 from fleetrisk.risk.metric import Guideline, Metric, define, exceeds
-from fleetrisk.risk.outlook import Counting, Outlook
+from fleetrisk.risk.outlook import Outlook
 from fleetrisk.risk.search import last_passing
 
 NINETY_DAYS = 90 / DAYS_PER_MONTH

@@ -6,9 +6,11 @@ from itertools import groupby
 from math import floor
 
 from fleetrisk.risk import DAYS_PER_MONTH
+from fleetrisk.risk.forecast_check import EXCESS_FAILURES
 from fleetrisk.risk.metric import metric_named
 from fleetrisk.risk.plans import FAILURES_AFTER_FIX
 from schemas.case import Case
+from schemas.plan import Plan
 from tasks.assess.results import Deadline, Figure, Findings, PlanVerdict, SolvedPlan
 from tasks.wording import counted, figure_name, in_months, some_of
 
@@ -26,6 +28,7 @@ def advise(case: Case, as_of: date, findings: Findings) -> list[str]:
         *(_by_date(findings.deadline, as_of) if findings.deadline else _by_no_date(case, findings)),
         *_pressing(over),
         *_failed_fixes(over),
+        *_outrun(findings),
         *_adopted(findings),
         *(_recommended(case, chosen, findings) if chosen else _partial(case, findings)),
         *_solved(case, as_of, findings),
@@ -139,7 +142,7 @@ def _recommended(case: Case, chosen: Sequence[PlanVerdict], findings: Findings) 
     else:
         yield f'Recommended plan: "{names[0]}", the {merit} that passes in time for every mode over a guideline.'
     # A plan passes on some guidelines only, and a lasting one may stay over others for good.
-    lasting = {plan.name: plan for plan in case.plans if plan.name in names and plan.lasting}
+    lasting = {plan.name: plan for plan in case.plans if plan.name in names and _lasts(plan, case)}
     metrics = [
         figure.metric
         for figure in findings.figures
@@ -150,8 +153,21 @@ def _recommended(case: Case, chosen: Sequence[PlanVerdict], findings: Findings) 
         yield f"It is no final fix: these stay over their guidelines under it: {some_of(metrics)}."
 
 
+def _lasts(plan: Plan, case: Case) -> bool:
+    assert case.fleet
+    return not any(step.do == "terminate" and not step.optional for step in plan.as_steps(case.fleet.clock))
+
+
+def _outrun(findings: Findings) -> Iterator[str]:
+    for figure in findings.figures:
+        if figure.metric == EXCESS_FAILURES.name and figure.is_over:
+            yield f'Failures of {figure.mode} outrun the forecast of "{figure.plan}": {figure.note} Review the plan.'
+
+
 def _solved(case: Case, as_of: date, findings: Findings) -> Iterator[str]:
     def is_worth_saying(plan: SolvedPlan) -> bool:
+        if plan.plan:
+            return False
         if plan.measure != "within_months" or not findings.deadline:
             return bool(plan.value)
         # One mode could wait longer than the case.

@@ -6,10 +6,12 @@ from datetime import date, timedelta
 from functools import cache, cached_property, reduce
 from math import ceil, inf
 from operator import add
+from typing import Any
 
 import numpy as np
 
-from fleetrisk.risk import DAYS_PER_MONTH, Programme
+from fleetrisk.life.weibull import Floats
+from fleetrisk.risk import DAYS_PER_MONTH, Schedule
 from fleetrisk.risk.ac39_8 import LONGEST_HORIZON_MONTHS
 from fleetrisk.risk.metric import Metric, exceeds
 from fleetrisk.risk.search import last_passing
@@ -72,9 +74,11 @@ class TimeLimits:
 
     def excess(self, courses: Courses) -> float:
         """The highest risk that is run until a plan has reached its units, as a multiple of its guideline."""
-        reached = {name: course.programme.reached for name, course in courses.items()}
-        if not (runs_for := max(float(np.max(months, initial=0)) for months in reached.values())):
+        if not (runs_for := max(course.months_to_reach for course in courses.values())):
             return 0.0
+        reached = {
+            name: replace(course, schedule=Schedule(course.in_force)) for name, course in courses.items()
+        }
         ratios = [0.0]
         for limit in self._limits:
             if any(mode.name in courses for mode in limit.modes):
@@ -83,6 +87,27 @@ class TimeLimits:
                     self._risk(limit, inf, months, reached, intervals=False).spread / limit.guideline
                 )
         return float(np.max(ratios))
+
+    def excess_of_tables(self, groups: Mapping[str, Any], months: Floats, tables: Any) -> Floats:
+        """For each row of `tables`, which gives each group of units its deadline as a place in `months`.
+
+        `groups` has each mode's units' groups. Peaks are taken group by group, so check the table that is chosen.
+        """
+        highest, columns = np.zeros(len(tables)), np.arange(tables.shape[1])
+        for limit in self._limits:
+            method, metric, by_mode = limit.method, limit.metric, []
+            for mode in limit.modes:
+                outlook = method.project(mode).outlook
+                risks = np.array(
+                    [
+                        method.by_month(metric, mode, outlook.take(groups[mode.name] == n), months)
+                        for n in columns
+                    ]
+                )
+                by_mode.append((np.sum if metric.accrues else np.max)(risks[columns, tables], axis=1))
+            accrued = self._risk(limit, inf, -1, {}, intervals=False).spread * metric.accrues
+            highest = np.maximum(highest, (accrued + np.sum(by_mode, axis=0)) / limit.guideline)
+        return highest
 
     def caveats(self) -> list[Caveat]:
         left_out: dict[str, dict[str, None]] = {}
@@ -116,7 +141,7 @@ class TimeLimits:
         limit: _Limit,
         months_past: float,
         months_ahead: float,
-        reached: Mapping[str, object],
+        reached: Courses,
         *,
         intervals: bool,
     ) -> Estimate:
@@ -126,10 +151,8 @@ class TimeLimits:
             if past := self._pasts(mode.name, metric.accrues):
                 parts.append(method.accrued(metric, past, min(months_past, past.months), intervals=intervals))
             if months_ahead >= 0:
-                plan = [Programme(reached[mode.name])] if mode.name in reached else []
-                parts.append(
-                    method.estimate(metric, method.project(mode, *plan, intervals=intervals), months_ahead)
-                )
+                projection = method.project(mode, reached.get(mode.name), intervals=intervals)
+                parts.append(method.estimate(metric, projection, months_ahead))
             by_mode.append(reduce(add if metric.accrues else Estimate.higher, parts, Estimate(0.0)))
         return reduce(add, by_mode)
 

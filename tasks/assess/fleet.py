@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 
-from fleetrisk.risk.fleet import UNCORRECTED
 from fleetrisk.risk.metric import METRICS, metric_named
 from schemas.case import Case, GateLink
 from schemas.errors import InputError, Place
@@ -12,11 +11,13 @@ from tasks.assess.advice import advise
 from tasks.assess.deadline import TimeLimits
 from tasks.assess.estimate import Estimate
 from tasks.assess.fleet_mode import FleetMode
+from tasks.assess.forecast_checks import check_forecasts
 from tasks.assess.held_flags import held_open
 from tasks.assess.lacks import NO_FLIGHT_LENGTH, no_rate
 from tasks.assess.life.coefficients import hazard_coefficients
 from tasks.assess.life.refit import ModeFit
 from tasks.assess.methods import METHODS
+from tasks.assess.plans.proposing import propose_table
 from tasks.assess.plans.solving import solve_plans
 from tasks.assess.plans.verdicts import judge_plans, recommend
 from tasks.assess.results import Findings
@@ -80,6 +81,8 @@ def assess_fleet(
         findings.figures = held_open(findings.figures, method, background)
     findings.add(of_fixes or Findings())
     plans = judge_plans(case, as_of, methods, findings)
+    if full:
+        findings.add(check_forecasts(case, as_of, fleet))
     for name in dict.fromkeys(figure.metric for figure in findings.figures):
         findings.guidelines |= metric_named(name).limits(case.guidelines.given)
     limits = (
@@ -96,12 +99,12 @@ def assess_fleet(
         if case.fleet and case.fleet.future_deliveries and not case.fleet.deliveries_per_month:
             findings.caveats.append(DELIVERIES_UNDATED())
         findings.unit_risk += [methods[0].unit_risk(mode) for mode in fleet]
-        findings.forecasts += [
-            methods[0].forecast(mode, None, UNCORRECTED) for mode in fleet if mode.has_rate
-        ]
+        findings.forecasts += [methods[0].forecast(mode, None) for mode in fleet if mode.has_rate]
         if limits:
             over = {figure.mode for figure in findings.over_guideline if figure.guideline}
             findings.solved_plans += solve_plans(case, as_of, methods, limits, over)
+            if findings.deadline and findings.over_guideline:
+                findings.proposed_tables += propose_table(case, as_of, methods, limits, findings.deadline)
         findings.advice += advise(case, as_of, findings)
     return findings
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from fleetrisk.life import Weibull
 from fleetrisk.life.weibull import Floats
-from fleetrisk.risk import DAYS_PER_MONTH, Fleet, Outlook, Programme
-from fleetrisk.risk.outlook import Counting
+from fleetrisk.risk import DAYS_PER_MONTH, Fleet, Outlook, Programme, Schedule
+from fleetrisk.risk.history import Counting
 from schemas.case import Case
 from schemas.errors import InputError
 from schemas.mode import Mode
@@ -19,8 +19,21 @@ from tasks.assess.estimate import Estimate, Factor
 from tasks.assess.life.coefficients import coefficient_of
 from tasks.assess.life.refit import ModeFit
 from tasks.evidence.model import ModeEvidence
+from tasks.evidence.tables import places_in
+from warehouse.arrays import Integers
 
 _MOST_DELIVERY_DATES = 1000
+
+
+@dataclass(frozen=True)
+class ShopVisits:
+    """Where the intervals vary, the first two have a row for each likely history."""
+
+    next_in: Floats
+    """The flying of each entry of the fleet until its next one."""
+    every: Any
+    last_on: Any
+    """For each unit at risk, the date of its last on record, or NaT."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,7 @@ class FleetMode:
     fit: ModeFit
     fleet: Fleet
     covariates: Floats
+    shop_visits: ShopVisits | None = None
 
     @classmethod
     def of(cls, case: Case, as_of: date, number: int, evidence: ModeEvidence, fit: ModeFit) -> "FleetMode":
@@ -65,7 +79,12 @@ class FleetMode:
             ),
         )
         covariates = with_deliveries(units.covariates, _worst_covariates(evidence, fit) if len(counts) else 0)
-        return cls(number, case.modes[number], evidence, fit, fleet, covariates)
+        visits = None
+        if every := case.fleet.overhaul_every:
+            visits = ShopVisits(
+                every - fleet.age % every, every, np.full(len(units.age), np.datetime64("NaT", "D"))
+            )
+        return cls(number, case.modes[number], evidence, fit, fleet, covariates, visits)
 
     @property
     def name(self) -> str:
@@ -75,6 +94,13 @@ class FleetMode:
     def units(self) -> slice:
         """The entries of `fleet` that are on the roster."""
         return slice(len(self.evidence.at_risk.age))
+
+    @cached_property
+    def places(self) -> Integers:
+        """Where each unit at risk stands in the case's facts."""
+        assert self.evidence.earlier
+        everyone, at_risk = self.evidence.earlier.facts.units.unit_id, self.evidence.at_risk.unit_ids
+        return np.arange(len(everyone)) if len(at_risk) == len(everyone) else places_in(everyone, at_risk)
 
     @cached_property
     def life(self) -> Weibull:
@@ -105,7 +131,7 @@ class FleetMode:
     def _coefficients(self) -> dict[tuple[int, bool], Factor]:
         return {}
 
-    def outlook(self, counting: dict[str, Counting], programme: Programme) -> Outlook:
+    def outlook(self, counting: dict[str, Counting], programme: Programme | Schedule) -> Outlook:
         counted = "every" if self.fit.constant_rate else counting[self.mode.after_failure]
         return Outlook(self.life, self.fleet, counted, programme)
 

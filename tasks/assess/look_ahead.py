@@ -129,7 +129,9 @@ class _Search:
             return self._trial(self._figures(self.case, after_flying(self.facts, days, retire_at)))
 
         opening = "With no finding and no further action, at today's rates of flying,"
-        is_cyclic = bool(self.case.fleet.overhaul_every) or any(p.overhaul_every for p in self.case.plans)
+        is_cyclic = bool(self.case.fleet.overhaul_every) or any(
+            step.do == "renew" for plan in self.case.plans for step in plan.as_steps(self.case.fleet.clock)
+        )
         try:
             days = _first_day_over(after, self._trial(in_force(self.case, self.today)).excess, is_cyclic)
         except InputError as error:

@@ -1,10 +1,11 @@
 """The flying since an earlier day as an outlook from that day, so that each metric's formula can be put to it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
-from fleetrisk.risk import DAYS_PER_MONTH, Fleet, Programme
-from fleetrisk.risk.fleet import UNCORRECTED
+import numpy as np
+
+from fleetrisk.risk import DAYS_PER_MONTH, Fleet, Schedule
 from tasks.assess.fleet_mode import FleetMode
 from tasks.evidence.earlier_service import Flown
 from tasks.evidence.tables import among
@@ -18,7 +19,7 @@ class Past:
     flown: Flown
     mode: FleetMode
     """Its fleet has an entry for each stretch of flying, which is delivered and retires at its two ends."""
-    programme: Programme = UNCORRECTED
+    schedule: Schedule = field(default_factory=Schedule)
 
 
 def past_of(mode: FleetMode, since: date | None, *, still_at_risk: bool = False) -> Past | None:
@@ -36,7 +37,7 @@ def past_of(mode: FleetMode, since: date | None, *, still_at_risk: bool = False)
         retire_at=flown.end_age,
         hours_per_cycle=flown.hours_per_cycle,
         clock=earlier.fleet.clock,
-        overhaul_every=mode.fleet.overhaul_every,
+        overhaul_every=earlier.fleet.overhaul_every or np.inf,
         delivered_in=flown.begins,
     )
     covariates = flown.covariates[:, : mode.covariates.shape[1]]

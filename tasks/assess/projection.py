@@ -9,7 +9,7 @@ import numpy as np
 
 from fleetrisk.life import Weibull
 from fleetrisk.life.weibull import Floats
-from fleetrisk.risk import Outlook
+from fleetrisk.risk import Outlook, Schedule
 from tasks.assess.estimate import Estimate
 from tasks.assess.fleet_mode import (
     FleetMode,
@@ -80,9 +80,9 @@ class Projection:
 
     def _rough_outlook(self) -> Outlook:
         """With covariates, the riskiest units differ from one scenario to another: look at several."""
-        uninspected = replace(self.outlook.programme, inspections=None, missed=1.0)
-        programme = uninspected if self.outlook.programme.inspections else self.outlook.programme
-        outlook, fit = replace(self.outlook, counting="first", programme=programme), self.mode.fit
+        outlook, fit = replace(self.outlook, counting="first"), self.mode.fit
+        if isinstance(schedule := outlook.programme, Schedule) and schedule.inspections:
+            outlook = replace(outlook, programme=replace(schedule, inspections=()))
         if not fit.coefficients.size:
             return outlook
         lives = fit.scenarios_of_units(self.mode.covariates)

@@ -105,7 +105,7 @@ class UnitRisk:
     """One entry for each unit at risk; NaN where a figure is not assessed."""
 
     mode: str
-    unit_ids: Any
+    unit_id: Any
     age: Floats
     p_failure: Floats
     individual_risk: Floats
@@ -122,6 +122,8 @@ class PlanVerdict:
     """Among the plans that pass, from 1."""
     recommended: bool
     adopted: bool
+    sentences: tuple[str, ...] = ()
+    """The plan as a directive would say it."""
     is_late: bool = field(default=False, metadata=_UNSTORED)
     """Whether it is slower than the date to correct by allows."""
 
@@ -135,6 +137,10 @@ class SolvedPlan:
     mode: str | None
     note: str
     """A sentence for the engineer."""
+    plan: str | None = None
+    step: str | None = None
+    with_margin: float | None = None
+    """For a plan's own "solve": the loosest value that passes with 90% probability."""
     action: str | None = field(default=None, metadata=_UNSTORED)
     """What to do, as a clause, where there is a value."""
 
@@ -145,6 +151,51 @@ class OverdueUnit:
     mode: str
     unit_id: str
     due_on: Any
+
+
+@dataclass(frozen=True)
+class NextTasks:
+    """One entry for each unit that has a task under the plan."""
+
+    plan: str
+    step: Any
+    unit_id: Any
+    age: Floats
+    due_age: Floats
+    due_on: Any
+    governed_by: Any
+    last_done: Any
+    state: Any
+
+
+@dataclass(frozen=True)
+class Workload:
+    """One entry for each month in which the step has tasks."""
+
+    plan: str
+    step: str
+    operator: str | None
+    month: Any
+    units: Any
+
+
+@dataclass(frozen=True)
+class ProposedTable:
+    toml: str
+    sentences: list[str]
+    mean_months: float
+    single_months: float
+
+
+@dataclass(frozen=True)
+class ForecastCheck:
+    mode: str
+    plan: str | None
+    made_on: date
+    expected: float
+    lower: int
+    upper: int
+    observed: int
 
 
 @dataclass(frozen=True)
@@ -192,6 +243,10 @@ class Findings:
     plans: list[PlanVerdict] = field(default_factory=list)
     solved_plans: list[SolvedPlan] = field(default_factory=list)
     overdue_units: list[OverdueUnit] = field(default_factory=list)
+    due_list: list[NextTasks] = field(default_factory=list)
+    workload: list[Workload] = field(default_factory=list)
+    proposed_tables: list[ProposedTable] = field(default_factory=list)
+    forecast_checks: list[ForecastCheck] = field(default_factory=list)
     sensitivities: list[Sensitivity] = field(default_factory=list)
     look_ahead: list[LookAhead] = field(default_factory=list)
     caveats: list[Caveat] = field(default_factory=list)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from schemas.case import Case, Fleet
+from schemas.filter import Filter
 from schemas.ids import key_of
-from schemas.mode import Filter
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.filters import column_key, matcher
 from tasks.evidence.matching import match_of

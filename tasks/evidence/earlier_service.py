@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -86,23 +87,57 @@ class EarlierService:
         np.minimum.at(months, self._places(events), (events.day - day_number(since)) / DAYS_PER_MONTH)
         return months
 
-    def clear_inspections(self, unit_ids: Texts, from_ages: Floats) -> Floats:
-        """A column for each of these units: its ages at its clear inspections since that age, and then NaN."""
-        clear = self._events[self._events.kind == "clear"]
-        on_record: dict[str, dict[int, float]] = {}
-        for unit_id, day, age in zip(
-            clear.unit_id.tolist(), clear.day.tolist(), clear.age.tolist(), strict=True
-        ):
-            on_record.setdefault(unit_id, {})[day] = age
-        own = {
-            place: [age for age in on_record[unit_id].values() if age >= from_ages[place]]
-            for place, unit_id in enumerate(unit_ids.tolist() if on_record else ())
-            if unit_id in on_record
-        }
-        ages = np.full((max(map(len, own.values()), default=0), len(unit_ids)), np.nan)
-        for place, found in own.items():
-            ages[: len(found), place] = found
+    def last_on(self, kind: str) -> Any:
+        """For each unit of the facts, the date of its last event of this kind, or NaT."""
+        events, days = self._events[self._events.kind == kind], np.full(len(self.facts.units), np.nan)
+        np.fmax.at(days, self._places(events), events.day)
+        return days.astype("datetime64[D]")
+
+    def ages_on(self, units: Integers, dates: Any) -> Floats:
+        """For work on record; NaN for any other day."""
+        known, ages = self.facts.background.work_ages, np.full(len(units), np.nan)
+        dated = np.flatnonzero(~np.isnat(dates))
+        keys = zip(
+            self.facts.units.unit_id[units[dated]].tolist(),
+            dates[dated].astype(np.int64).tolist(),
+            strict=True,
+        )
+        ages[dated] = [known.get(key, np.nan) for key in keys]
         return ages
+
+    def inspection_ages(self, units: Integers, from_ages: Floats, *, findings_too: bool = False) -> Floats:
+        """A column for each of these units: its ages at its clear inspections since that age, and then NaN."""
+        made = self._events[np.isin(self._events.kind, ("clear", "found") if findings_too else ("clear",))]
+        on_record: dict[int, dict[int, float]] = {}
+        places, known = self._places(made).tolist(), self.facts.background.work_ages
+        for unit, unit_id, day, age in zip(
+            places, made.unit_id, made.day.tolist(), made.age.tolist(), strict=True
+        ):
+            on_record.setdefault(unit, {})[day] = known.get((unit_id, day), age)
+        own = {
+            column: [age for age in on_record[unit].values() if age >= from_ages[column]]
+            for column, unit in enumerate(units.tolist() if on_record else ())
+            if unit in on_record
+        }
+        ages = np.full((max(map(len, own.values()), default=0), len(units)), np.nan)
+        for column, found in own.items():
+            ages[: len(found), column] = found
+        return ages
+
+    def failures_since(self, day: date) -> int:
+        return int((self._failures.day > day_number(day)).sum())
+
+    def failure_ages(self, until: date) -> list[float]:
+        return list(self._failures.age[self._failures.day <= day_number(until)].tolist())
+
+    @cached_property
+    def _failures(self) -> Events:
+        """A unit has at most one a day."""
+        events = self._events[np.isin(self._events.kind, _FAILURES)]
+        places = {
+            key: place for place, key in enumerate(zip(events.unit_id, events.day.tolist(), strict=True))
+        }
+        return events[np.fromiter(places.values(), np.intp, len(places))]
 
     @cached_property
     def failures_after_fix(self) -> list[str] | None:
@@ -127,7 +162,7 @@ class EarlierService:
         return self.facts.events[self.facts.events.mode == self.mode.name]
 
     def _places(self, events: Events) -> Integers:
-        return places_in(self.facts.units.unit_id, events.unit_id)
+        return places_in(self.facts.units.unit_id, events.unit_id) if len(events) else np.zeros(0, np.intp)
 
     def _spells(self, flying: Flying) -> tuple[Integers, Floats]:
         """Up to today. The fit ends a unit's flying at its last reading, but it flew on until it was taken out."""

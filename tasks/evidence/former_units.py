@@ -3,7 +3,7 @@
 import numpy as np
 
 from schemas.case import Fleet
-from schemas.mode import Filter
+from schemas.filter import Filter
 from tasks.evidence.filters import column_key
 from tasks.evidence.records import Records
 from warehouse.arrays import Integers, Mask

@@ -8,12 +8,11 @@ from datetime import date
 import duckdb
 
 from schemas.errors import InputError, Place
-from tasks.evidence.background import gather_background
+from tasks.evidence.background import EarlierRuns, gather_background
 from tasks.evidence.facts import CaseFacts, gather_facts
 from tasks.evidence.records import Records
 from tasks.workspace.case_files import CaseSource
 from tasks.workspace.run import Run
-from warehouse.earlier_flags import EarlierFlags, earlier_flags
 
 log = logging.getLogger("fleetrisk")
 
@@ -27,14 +26,17 @@ class CaseJob:
     facts: CaseFacts | None
 
 
-def prepare(source: CaseSource, records: Records, flags: EarlierFlags | None = None) -> CaseJob:
-    """`flags` are by default those in the records' own warehouse. A case that fails here fails alone."""
+def prepare(source: CaseSource, records: Records, runs: EarlierRuns | None = None) -> CaseJob:
+    """`runs` are by default those in the records' own warehouse. A case that fails here fails alone."""
     facts = None
     try:
         if source.case and (facts := gather_facts(source.case_id, source.case, records)):
-            if flags is None:
-                flags = records.once("flags", lambda: earlier_flags(records._connection, records.as_of))
-            background = gather_background(source.case, facts.units, records, flags[source.case_id])
+            runs = runs or records.once(
+                "earlier runs", lambda: EarlierRuns(records.connection, records.as_of)
+            )
+            background = gather_background(
+                source.case_id, source.case, facts.units, facts.events, records, runs
+            )
             facts = replace(facts, background=background)
     except InputError as error:
         return CaseJob(source.failing(error.in_file(source.file)), records.as_of, None)

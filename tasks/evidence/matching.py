@@ -4,7 +4,8 @@ import numpy as np
 
 from schemas.case import Fleet
 from schemas.errors import InputError, nearest
-from schemas.mode import Filter, Mode
+from schemas.filter import Filter
+from schemas.mode import Mode
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.filters import column_key
 from tasks.evidence.former_units import could_have_matched

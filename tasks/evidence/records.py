@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from schemas.mode import Filter
+from schemas.filter import Filter
 from tasks.ages.fleet_ages import FleetAges
 from tasks.ages.unit_days import day_number, unit_day
 from tasks.evidence.filters import Columns, column_key
@@ -36,7 +36,7 @@ class Records:
     """Units are numbered in order of their ids, and days count from 1970."""
 
     def __init__(self, connection: DuckDBPyConnection, as_of: date) -> None:
-        self._connection = connection
+        self.connection = connection
         self.as_of = as_of
         self.today = day_number(as_of)
         self.units = store.units(connection)
@@ -57,18 +57,18 @@ class Records:
 
     @cached_property
     def ages(self) -> FleetAges:
-        return FleetAges(self._connection, self.unit_ids, self.as_of)
+        return FleetAges(self.connection, self.unit_ids, self.as_of)
 
     @cached_property
     def placed_by_serial(self) -> list[store.SerialMatch]:
-        return store.placed_by_serial(self._connection, self.as_of)
+        return store.placed_by_serial(self.connection, self.as_of)
 
     @cached_property
     def last_reported(self) -> Floats:
-        return store.last_reported(self._connection, self.as_of)
+        return store.last_reported(self.connection, self.as_of)
 
     def place_of(self, report_id: str) -> str:
-        return store.place_of_report(self._connection, report_id)
+        return store.place_of_report(self.connection, report_id)
 
     def formerly_matching(self, where: Filter) -> Integers:
         """Of the units that have reports, those that matched in an earlier roster."""
@@ -77,8 +77,8 @@ class Records:
 
     @cached_property
     def _former(self) -> tuple[Integers, Columns]:
-        units = store.former_units(self._connection)
-        return units, Columns(self._connection, store.FORMER_UNITS, store.UNIT_COLUMNS, len(units))
+        units = store.former_units(self.connection)
+        return units, Columns(self.connection, store.FORMER_UNITS, store.UNIT_COLUMNS, len(units))
 
     def quoted_totals(self, clock: str) -> Integers:
         """The unit-days of the reports and inspections that give a total."""
@@ -94,12 +94,12 @@ class Records:
 
     @cached_property
     def _work(self) -> store.Work:
-        return store.work(self._connection, self.as_of)
+        return store.work(self.connection, self.as_of)
 
     @cached_property
     def quarantined(self) -> list[QuarantinedRow]:
         rows = []
-        for row in store.quarantined(self._connection):
+        for row in store.quarantined(self.connection):
             cells, at_fault = json.loads(row.record or "{}"), row.fields_at_fault
             # With no one field at fault the row is malformed, and any cell may be in the wrong column.
             sound = {} if None in at_fault else {k: v for k, v in cells.items() if v and k not in at_fault}

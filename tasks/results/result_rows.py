@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from fleetrisk.risk.metric import METRICS, metric_named
@@ -24,6 +25,7 @@ HISTORY_TABLES = (
     "plans",
     "solved_plans",
     "look_ahead",
+    "forecast_checks",
 )
 
 
@@ -38,7 +40,8 @@ def store_history(connection: DuckDBPyConnection, run_id: int, results: Sequence
 
 def store_latest(connection: DuckDBPyConnection, run_id: int, results: Sequence[CaseResult]) -> None:
     """The rows that are kept only for each case's latest assessment."""
-    insert(connection, "overdue_units", _rows(run_id, results, "overdue_units"))
+    for table in ("overdue_units", "proposed_tables"):
+        insert(connection, table, _rows(run_id, results, table))
     insert(connection, "caveats", [row for result in results for row in _caveats(run_id, result)])
     shown = {figure.metric for result in results for figure in result.findings.figures}
     names = [name for name in dict.fromkeys([*METRICS, *sorted(shown)]) if name in shown or "*" not in name]
@@ -49,20 +52,21 @@ def store_latest(connection: DuckDBPyConnection, run_id: int, results: Sequence[
         for name, content in result.findings.exhibits.items()
     ]
     insert(connection, "exhibits", exhibits)
-    if risks := _rows(run_id, results, "unit_risk"):
-        sizes = [len(risk["unit_ids"]) for risk in risks]
-        keys = {
-            name: np.repeat(np.array([r[name] for r in risks], object), sizes) for name in ("case_id", "mode")
-        }
-        values = {
-            name: np.concatenate([r[name] for r in risks]) for name in ("age", "p_failure", "individual_risk")
-        }
-        unit_ids = np.concatenate([risk["unit_ids"] for risk in risks])
-        insert_columns(
-            connection,
-            "unit_risk",
-            keys | values | {"unit_id": unit_ids, "run_id": np.full(sum(sizes), run_id)},
-        )
+    for table in ("unit_risk", "due_list", "workload"):
+        if blocks := _rows(run_id, results, table):
+            insert_columns(connection, table, _stacked(blocks))
+
+
+def _stacked(blocks: Sequence[Row]) -> Row:
+    """Each block has arrays of one length, and single values that stand for all its rows."""
+    arrays = [name for name, values in blocks[0].items() if isinstance(values, np.ndarray)]
+    sizes = [len(block[arrays[0]]) for block in blocks]
+    return {
+        name: np.concatenate([block[name] for block in blocks])
+        if name in arrays
+        else pa.array([block[name] for block in blocks]).take(np.repeat(np.arange(len(blocks)), sizes))
+        for name in blocks[0]
+    }
 
 
 def _rows(run_id: int, results: Sequence[CaseResult], table: str) -> list[Row]:

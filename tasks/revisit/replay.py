@@ -13,7 +13,7 @@ from fleetrisk import __version__
 from schemas.errors import InputError
 from tasks.assess.batch import assess_jobs
 from tasks.assess.case import CaseResult
-from tasks.evidence.background import Background
+from tasks.evidence.background import EarlierRuns
 from tasks.evidence.jobs import CaseJob, prepare
 from tasks.evidence.records import Records
 from tasks.explain.past import rebuilt, stored_source
@@ -22,7 +22,6 @@ from tasks.results.result_rows import HISTORY_TABLES, store_history, store_lates
 from tasks.revisit.corrections import FIRST_RELEASE, reasons
 from tasks.revisit.lookup import find_run
 from tasks.workspace.paths import Workspace
-from warehouse.earlier_flags import earlier_flags
 from warehouse.history import (
     assessments_of_run,
     cases_in,
@@ -48,12 +47,17 @@ _NAMING = (
     "unit_id",
     "name",
     "code",
+    "step",
+    "made_on",
+    "operator",
+    "month",
 )
 # Another release may say the same in other words, or in another order.
 _SENTENCES = ("warnings", "advice", "note", "reason")
 # The first release did not work these out.
-_NEW_COLUMNS = ("correct_by", "correct_by_metric", "correct_by_mode")
-_NEW_METRICS = {"worst_flight_l3", "worst_flight_l4", "failures_after_fix"}
+_NEW_COLUMNS = ("correct_by", "correct_by_metric", "correct_by_mode", "sentences")
+_NEW_TABLES = ("caveats", "due_list", "workload", "proposed_tables", "forecast_checks")
+_NEW_METRICS = {"worst_flight_l3", "worst_flight_l4", "failures_after_fix", "excess_failures"}
 _JSON_COLUMNS = ("content", "guidelines")
 # A month's forecast is the difference of two running totals, and carries their rounding.
 _LIST_ROUNDING = 1e-12
@@ -99,8 +103,8 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
         texts, replay = texts_of(published, assessments), Replay(run, len(assessments))
         with rebuilt(workspace, loads_seen_by(published, run_id)) as scratch:
             records = Records(scratch, run["as_of"])
-            flags = earlier_flags(published, run["as_of"], run_id)
-            jobs = [prepare(stored_source(row, texts), records, flags) for row in assessments]
+            runs = EarlierRuns(published, run["as_of"], run_id)
+            jobs = [prepare(stored_source(row, texts), records, runs) for row in assessments]
             results = assess_jobs(
                 list(map(_without_background, jobs)) if run["version"] == FIRST_RELEASE else jobs
             )
@@ -117,7 +121,9 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
 
 
 def _without_background(job: CaseJob) -> CaseJob:
-    return replace(job, facts=job.facts and replace(job.facts, background=Background()))
+    return replace(
+        job, facts=job.facts and replace(job.facts, background=job.facts.background.without_history())
+    )
 
 
 def _explain(replay: Replay, results: Sequence[CaseResult]) -> None:
@@ -141,11 +147,12 @@ def _still_kept(
     latest, forecast, figured = (
         cases_in(published, table, replay.run["run_id"]) for table in ("latest", "forecasts", "figures")
     )
-    return [
+    tables = [
         *((table, case_ids + figured) for table in (*HISTORY_TABLES, "assessments")),
         ("forecasts", latest + forecast),
-        *((table, latest) for table in LATEST_ONLY if replay.is_our_release or table != "caveats"),
+        *((table, latest) for table in LATEST_ONLY),
     ]
+    return [each for each in tables if replay.run["version"] != FIRST_RELEASE or each[0] not in _NEW_TABLES]
 
 
 def _rows(connection: DuckDBPyConnection, table: str, run_id: int, case_ids: Sequence[str]) -> dict[Any, Row]:

@@ -139,19 +139,23 @@ CREATE VIEW plans AS SELECT
     reason, -- Why.
     cost, -- As given in the case.
     rank, -- Among those that pass, by cost and then by risk, from 1.
-    recommended, -- True for the plan to choose.
-    adopted -- True if the plan is in force, and raises flags.
+    recommended, -- True for the plan, or each of the plans, that make the case safe most cheaply.
+    adopted, -- True if the plan is in force, and raises flags.
+    sentences -- The plan as a directive would say it.
 FROM store.plans JOIN store.runs USING (run_id);
 
--- The loosest value of one plan key that would pass, for a case over a guideline.
+-- The loosest value of one plan key that would pass, for a case over a guideline or a plan with "solve".
 CREATE VIEW solved_plans AS SELECT
     run_id,
     as_of,
     case_id,
     mode,
-    measure, -- The plan key, such as `within_months`.
+    measure, -- The plan key, such as `within_months` or `every.cycles`.
     value, -- Its loosest passing value. NULL if there is none.
-    note -- The same in a sentence.
+    note, -- The same in a sentence.
+    plan, -- The plan that has "solve" there. NULL for a plan of that key alone.
+    step, -- Its step.
+    with_margin -- For such a plan, the loosest value that passes with 90% probability.
 FROM store.solved_plans JOIN store.runs USING (run_id);
 
 -- A unit that an adopted plan should have reached by its case's latest date.

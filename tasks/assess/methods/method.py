@@ -9,18 +9,18 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fleetrisk.risk import DAYS_PER_MONTH, METRICS, Outlook, Programme
+from fleetrisk.life.weibull import Floats
+from fleetrisk.risk import DAYS_PER_MONTH, METRICS, Outlook
 from fleetrisk.risk.fleet import UNCORRECTED
+from fleetrisk.risk.history import Counting
 from fleetrisk.risk.metric import Metric, Overrides
-from fleetrisk.risk.outlook import Counting
 from schemas.case import Case, Fleet, GateLink, MethodTable
 from schemas.errors import InputError
-from schemas.plan import MAX_DEADLINE_MONTHS
 from tasks.assess.estimate import Estimate, Factor
 from tasks.assess.fleet_mode import FleetMode
 from tasks.assess.lacks import NO_FLIGHT_LENGTH, Lack, no_rate
 from tasks.assess.past import Past
-from tasks.assess.plans.course import Courses
+from tasks.assess.plans.course import Course, Courses
 from tasks.assess.projection import Projection
 from tasks.assess.results import Figure, Findings, Forecast, UnitRisk
 from tasks.assess.uncertainty import interval
@@ -110,27 +110,38 @@ class Method:
 
     def excess(self, courses: Courses) -> float:
         """The highest of a plan's criteria, as a multiple of its guideline. What has no value does not pass."""
-        by_mode, ratios = self._under(courses, self.criteria, False, self.judges_total), [0.0]
+        return float(self.excesses(courses, intervals=False))
+
+    def excesses(self, courses: Courses, *, intervals: bool) -> Any:
+        """The same in each equally likely draw, where it is uncertain."""
+        by_mode = self._under(courses, self.criteria, intervals, self.judges_total)
+        highest: Any = 0.0
         for metric in self.criteria:
             own = [estimates[metric] for estimates in by_mode.values()]
             for estimate in [reduce(add, own)] if self.judges_total else own:
                 if estimate.value is None or np.isnan(estimate.value):
                     return inf
-                ratios.append(metric.times_guideline(estimate.value, metric.limit(self.guidelines) or 0))
-        return max(ratios)
+                values = estimate.spread if intervals else estimate.value
+                highest = np.maximum(
+                    highest, metric.times_guideline(values, metric.limit(self.guidelines) or 0)
+                )
+        return highest
 
     def _under(
         self, courses: Courses, metrics: Sequence[Metric], intervals: bool, every_mode: bool = True
     ) -> dict[str, Estimates]:
         """The total also counts the modes that a plan leaves alone; their control risks, while it runs."""
-        programmes = [course.programme for course in courses.values()]
-        runs_for = max(inf if each.lasting else np.max(each.reached, initial=0) for each in programmes)
+        runs_for = max(course.months_to_end for course in courses.values())
         by_mode = {}
         for mode in self.modes:
             if course := courses.get(mode.name):
-                projection = self.project(mode, course.programme, intervals=intervals)
+                projection = self.project(mode, course, intervals=intervals)
                 # A horizon moves on with the calendar, so only the wait for a lasting measure is behind it.
-                past = course.past if self.months == inf else course.past_until_reached
+                past = (
+                    course.past
+                    if self.months == inf or course.months_to_end < inf
+                    else course.past_until_reached
+                )
                 by_mode[mode.name] = {metric: self._whole(metric, projection, past) for metric in metrics}
             elif every_mode:
                 projection, as_it_is = self.project(mode, intervals=intervals), self.uncorrected[mode.name]
@@ -148,20 +159,16 @@ class Method:
 
     def accrued(self, metric: Metric, past: Past, months: float, *, intervals: bool) -> Estimate:
         """Today's fit over the flying that was done. Every flight was flown, so all its hazard counts."""
-        outlook = past.mode.outlook(self.counting, past.programme)
+        outlook = past.mode.outlook(self.counting, past.schedule)
         outlook = replace(outlook, counting="every") if metric.accrues else outlook
         estimate = self.estimate(metric, Projection(past.mode, outlook, past.months, intervals), months)
         return replace(estimate, accrued=estimate.value)
 
-    def months_under(self, programme: Programme) -> float:
-        """A plan is judged to its end, also past the horizon."""
-        reached = np.atleast_1d(programme.reached)
-        return max(self.months, min(float(reached[np.isfinite(reached)].max(initial=0)), MAX_DEADLINE_MONTHS))
-
-    def forecast(self, mode: FleetMode, plan: str | None, programme: Programme) -> Forecast:
-        outlook = mode.outlook(self.counting, programme)
+    def forecast(self, mode: FleetMode, plan: str | None, course: Course | None = None) -> Forecast:
+        projection = self.project(mode, course)
+        outlook = projection.outlook
         if self.months < inf:
-            running = outlook.by_month(ceil(self.months_under(programme)), Outlook.missed_failures)
+            running = outlook.by_month(ceil(projection.months), Outlook.missed_failures)
         else:
             running = outlook.by_month(
                 min(max(ceil(outlook.months_at_risk().max(initial=0)), 1), MAX_FORECAST_MONTHS)
@@ -175,15 +182,14 @@ class Method:
             mode.name, units.unit_ids, units.age, failing[mode.units], np.full(len(units.age), np.nan)
         )
 
-    def project(
-        self, mode: FleetMode, programme: Programme = UNCORRECTED, *, intervals: bool = True
-    ) -> Projection:
-        if programme is not UNCORRECTED:
-            outlook = mode.outlook(self.counting, programme)
-            return Projection(mode, outlook, self.months_under(programme), self.full and intervals)
+    def project(self, mode: FleetMode, course: Course | None = None, *, intervals: bool = True) -> Projection:
+        """A plan is judged to its end, also past the horizon."""
+        if course:
+            outlook = mode.outlook(self.counting, course.schedule)
+            return Projection(mode, outlook, max(self.months, course.months_judged), self.full and intervals)
         if mode.name not in self._projections:
             self._projections[mode.name] = Projection(
-                mode, mode.outlook(self.counting, programme), self.months, self.full
+                mode, mode.outlook(self.counting, UNCORRECTED), self.months, self.full
             )
         projection = self._projections[mode.name]
         return projection if intervals else replace(projection, intervals=False)
@@ -204,6 +210,15 @@ class Method:
         for factor in factors.values() if projection.intervals else ():
             estimate = factor.widen(estimate)
         return estimate
+
+    def by_month(self, metric: Metric, mode: FleetMode, outlook: Outlook, months: Floats) -> Floats:
+        """The formula's point value within each of these times."""
+        assert metric.formula
+        given = {
+            name: value.value if isinstance(value, Factor) else value
+            for name, value in self._arguments(metric, mode, 0).items()
+        }
+        return np.asarray(metric.formula(outlook, **given | {"months": months[:, None]}))
 
     def figures(
         self, by_mode: Mapping[str, Estimates], plan: Courses | None, name: str | None

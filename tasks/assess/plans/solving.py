@@ -10,7 +10,8 @@ from typing import Any
 from fleetrisk.risk.metric import exceeds
 from fleetrisk.risk.search import last_passing
 from schemas.case import Case
-from schemas.plan import MAX_DEADLINE_MONTHS, MIN_INTERVAL, Plan
+from schemas.plan import MIN_INTERVAL, Plan
+from schemas.step import MAX_DEADLINE_MONTHS
 from tasks.assess.deadline import TimeLimits
 from tasks.assess.fleet_mode import FleetMode
 from tasks.assess.methods.method import Method
@@ -68,7 +69,8 @@ def _measures(case: Case, modes: Sequence[FleetMode]) -> Iterator[Measure]:
         "fix at least {value:,} a month, oldest first",
     )
     plans = [plan for plan in case.plans if not plan.modes or any(mode.name in plan.modes for mode in modes)]
-    detection = min((plan.detection for plan in plans if plan.detection is not None), default=None)
+    steps = [step for plan in plans for step in plan.as_steps(clock)]
+    detection = min((step.detection for step in steps if isinstance(step.detection, float)), default=None)
     growths = [mode.mode.growth.to_critical for mode in modes if mode.mode.growth]
     if detection is not None and len(growths) == len(modes):
         wording = f"inspect every {{value:,}} {clock} with detection {detection:g}"
@@ -81,7 +83,9 @@ def _measures(case: Case, modes: Sequence[FleetMode]) -> Iterator[Measure]:
             wording,
             {"detection": detection},
         )
-    if intervals := [*filter(None, [case.fleet.overhaul_every, *(plan.overhaul_every for plan in plans)])]:
+    if intervals := [
+        *filter(None, [case.fleet.overhaul_every, *(max(plan.overhaul_every or 0, 0) for plan in plans)])
+    ]:
         wording = f"overhaul every {{value:,}} {clock}"
         guess = ceil(min(intervals) * 0.75)
         yield Measure("overhaul_every", MIN_INTERVAL, _LONGEST_INTERVAL, guess, "overhaul interval", wording)

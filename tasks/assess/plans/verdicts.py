@@ -16,9 +16,12 @@ from tasks.assess.fleet_mode import FleetMode
 from tasks.assess.lacks import no_rate
 from tasks.assess.methods.method import Method
 from tasks.assess.plans.choosing import Candidate, cheapest_safe_set
-from tasks.assess.plans.course import Courses, courses_of
+from tasks.assess.plans.course import Course, Courses, courses_of
 from tasks.assess.plans.doubts import plan_caveats
+from tasks.assess.plans.due_list import due_list_and_workload, overdue_units
 from tasks.assess.plans.rollout import Rollout
+from tasks.assess.plans.sentences import plan_in_words
+from tasks.assess.plans.solved_cell import solve_cell
 from tasks.assess.results import Figure, Findings, PlanVerdict
 from tasks.wording import some_of
 
@@ -29,8 +32,12 @@ def judge_plans(case: Case, as_of: date, methods: Sequence[Method], findings: Fi
     verdicts, risks, candidates = [], [], []
     for number, plan in enumerate(case.plans, 1):
         modes = [mode for mode in methods[0].modes if plan.modes is None or mode.name in plan.modes]
-        rollout = Rollout(plan, case.fleet, as_of, modes)
-        _check_inputs(rollout, f"plans[{number}]")
+        rollout = Rollout(plan, case.fleet, as_of, modes, f"plans[{number}]")
+        _check_inputs(rollout)
+        if plan.unsolved:
+            plan, solved = solve_cell(rollout, methods)
+            rollout = replace(rollout, plan=plan)
+            findings.solved_plans.append(solved)
         courses = courses_of(rollout)
         figures = _figures(rollout, courses, methods)
         verdicts.append(_verdict(rollout, figures, methods))
@@ -40,13 +47,14 @@ def judge_plans(case: Case, as_of: date, methods: Sequence[Method], findings: Fi
         findings.figures += figures
         findings.caveats += plan_caveats(rollout)
         if plan.adopted:
-            findings.add(_overdue(rollout))
+            findings.add(_overdue(rollout, courses))
         if methods[0].full:
             findings.forecasts += [
-                methods[0].forecast(mode, plan.name, courses[mode.name].programme)
-                for mode in modes
-                if mode.has_rate
+                methods[0].forecast(mode, plan.name, courses[mode.name]) for mode in modes if mode.has_rate
             ]
+            if all(mode.has_rate for mode in modes):
+                due_list, workload = due_list_and_workload(rollout, courses)
+                findings.add(Findings(due_list=due_list, workload=workload))
     findings.plans += _ranked(verdicts, risks)
     return candidates
 
@@ -77,26 +85,26 @@ def recommend(
     return verdicts
 
 
-def _check_inputs(rollout: Rollout, place: str) -> None:
-    plan = rollout.plan
+def _check_inputs(rollout: Rollout) -> None:
+    plan, place = rollout.plan, rollout.place
+    inspecting = [number for number, step in enumerate(rollout.steps, 1) if step.do == "inspect"]
     for mode in rollout.modes:
-        if plan.inspect_every and not mode.mode.growth:
+        if inspecting and not mode.mode.growth:
             raise InputError.at_key(
-                f"{place}.inspect_every",
+                f"{place}.steps[{inspecting[0]}]" if plan.steps else f"{place}.inspect_every",
                 f'mode "{mode.name}" has no growth, so nothing says how long a crack '
                 f"can be found. Add modes[{mode.number + 1}].growth, or list the plan's modes without it.",
             )
-        if plan.adopted and plan.lasting and not mode.has_rate:
+        if not mode.has_rate and (plan.steps or (plan.adopted and rollout.steps[0].do != "terminate")):
             raise InputError.missing_key(
                 no_rate(rollout.fleet).key,
-                f"{place} is adopted, and cannot be "
-                "followed unless it is known how much the units fly: add it.",
+                f"{place} cannot be followed unless it is known how much the units fly: add it.",
             )
 
 
 def _figures(rollout: Rollout, courses: Courses, methods: Sequence[Method]) -> list[Figure]:
     name = rollout.plan.name
-    if any(_needs_missing_rate(mode, rollout) for mode in rollout.modes):
+    if any(_needs_missing_rate(mode, courses[mode.name]) for mode in rollout.modes):
         return [
             Figure.unassessed(
                 metric.name, no_rate(rollout.fleet), mode.name, name, metric.limit(method.guidelines)
@@ -108,9 +116,8 @@ def _figures(rollout: Rollout, courses: Courses, methods: Sequence[Method]) -> l
     return [figure for method in methods for figure in method.plan_figures(name, courses)]
 
 
-def _needs_missing_rate(mode: FleetMode, rollout: Rollout) -> bool:
-    reached = rollout.programmes[mode.name].reached
-    return not mode.has_rate and bool(((reached > 0) & np.isfinite(reached)).any())
+def _needs_missing_rate(mode: FleetMode, course: Course) -> bool:
+    return not mode.has_rate and bool(((course.in_force > 0) & np.isfinite(course.in_force)).any())
 
 
 def _verdict(rollout: Rollout, figures: Sequence[Figure], methods: Sequence[Method]) -> PlanVerdict:
@@ -128,7 +135,16 @@ def _verdict(rollout: Rollout, figures: Sequence[Figure], methods: Sequence[Meth
         scope = f" on {some_of(plan.modes)}" if plan.modes else ""
         nearest = _against_guideline(judged, "within", methods)
         passes, reason = True, f"It meets the guidelines for a plan{scope}; {nearest}."
-    return PlanVerdict(plan.name, passes, reason, plan.cost, None, False, plan.adopted)
+    return PlanVerdict(
+        plan.name,
+        passes,
+        reason,
+        plan.cost,
+        None,
+        False,
+        plan.adopted,
+        tuple(plan_in_words(plan, rollout.fleet.clock)),
+    )
 
 
 def _against_guideline(figures: Sequence[Figure], relation: str, methods: Sequence[Method]) -> str:
@@ -156,10 +172,10 @@ def _ranked(verdicts: Sequence[PlanVerdict], risks: Sequence[float]) -> list[Pla
     return [replace(verdict, rank=ranks.get(number)) for number, verdict in enumerate(verdicts)]
 
 
-def _overdue(rollout: Rollout) -> Findings:
+def _overdue(rollout: Rollout, courses: Courses) -> Findings:
     findings = Findings()
     for mode in rollout.modes:
-        late = rollout.overdue(mode)
+        late = overdue_units(rollout, courses, mode.name)
         findings.overdue_units += late
         level = "action" if late else "acceptable"
         findings.figures.append(

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from fleetrisk.life import Weibull
-from fleetrisk.risk import Fleet, Inspections, Outlook, Programme
+from fleetrisk.risk import Fleet, Inspections, Outlook, RecordedInspections, Schedule
 
 AGES, RATE, END = np.array([400.0, 3_000, 7_000]), 100, 9_000
 
@@ -13,19 +13,16 @@ AGES, RATE, END = np.array([400.0, 3_000, 7_000]), 100, 9_000
 def by_hand(shape, inspections, reached, until, overhaul=np.inf, factor=1):
     """Each unit's missed failures with repeats, and its highest hazard that is missed."""
     missed, peaks = [], []
+    every, to_critical, detection, *on_record = inspections
     for unit, age in enumerate(AGES):
         flown = np.arange(min(END - age, until)) + 0.5
-        planned = np.arange(reached + np.broadcast_to(inspections.wait, 3)[unit], END, inspections.every)
-        recorded = [] if inspections.on_record is None else inspections.on_record[:, unit]
-        made = np.sort([at for at in (*planned, *recorded) if not np.isnan(at)])
-        met = np.searchsorted(made, flown) - np.searchsorted(made + inspections.to_critical, flown)
+        share = np.ones(len(flown))
+        for made in (*np.arange(reached, END, every), *(row[unit] for row in on_record)):
+            growth = 1 - (flown - made) / to_critical
+            chance = np.interp(growth, *np.transpose(detection)) if isinstance(detection, list) else detection
+            share *= np.where((growth > 0) & (growth < 1), 1 - chance, 1)
         scale = np.where(flown > reached, 20_000 * factor, 20_000)
-        hazard = (
-            shape
-            / scale
-            * ((age + flown) % overhaul / scale) ** (shape - 1)
-            * (1 - inspections.detection) ** met
-        )
+        hazard = shape / scale * ((age + flown) % overhaul / scale) ** (shape - 1) * share
         missed.append(hazard.sum())
         peaks.append(hazard.max())
     return missed, peaks
@@ -33,9 +30,9 @@ def by_hand(shape, inspections, reached, until, overhaul=np.inf, factor=1):
 
 def outlook(life, inspections, reached, overhaul=np.inf, factor=None):
     fleet = Fleet.of(AGES, per_month=RATE, retire_at=END, overhaul_every=overhaul)
-    return Outlook(
-        life, fleet, "every", Programme(reached / RATE, life_factor=factor, inspections=inspections)
-    )
+    recorded = [RecordedInspections(np.array(inspections[3:]), *inspections[1:3])] if inspections[3:] else []
+    series = (Inspections(reached, *inspections[:3]), *recorded)
+    return Outlook(life, fleet, "every", Schedule(changes=reached, life_factor=factor, inspections=series))
 
 
 @pytest.mark.parametrize("shape", [0.8, 1, 3])
@@ -43,10 +40,10 @@ def outlook(life, inspections, reached, overhaul=np.inf, factor=None):
 @pytest.mark.parametrize(
     "inspections",
     [
-        Inspections(1_000, 3_000, 0.9),
-        Inspections(400, 1_100, 0.6),
-        Inspections(2_000, 700, 1.0),
-        Inspections(300, 900, 0.5, on_record=np.array([[-200, np.nan, -850], [np.nan, np.nan, -100]])),
+        (1_000, 3_000, 0.9),
+        (400, 1_100, 0.6),
+        (2_000, 700, 1.0),
+        (300, 900, 0.5, [-200, np.nan, -850], [np.nan, np.nan, -100]),
     ],
 )
 def test_missed_failures_and_peaks(shape, reached, inspections):
@@ -58,16 +55,14 @@ def test_missed_failures_and_peaks(shape, reached, inspections):
 
 
 def test_through_overhauls_and_a_redesign():
-    inspections = Inspections(400, 1_100, 0.6)
+    inspections = (400, 1_100, 0.6)
     found = outlook(Weibull(3, 20_000), inspections, 350, overhaul=2_500, factor=1.5)
     missed, peaks = by_hand(3, inspections, 350, np.inf, overhaul=2_500, factor=1.5)
     assert found.unit_missed_failures() == approx(missed, rel=1e-5)
     assert found.peak_hazards() == approx(peaks, rel=3e-3)
 
 
-@pytest.mark.parametrize(
-    "inspections", [Inspections(30, 70, 0.9), Inspections(2, 2_000, 0.005), Inspections(40, 10, 1)]
-)
+@pytest.mark.parametrize("inspections", [(30, 70, 0.9), (2, 2_000, 0.005), (40, 10, 1)])
 def test_hundreds_of_inspections_are_within_two_percent(inspections):
     missed, _ = by_hand(4, inspections, 0, np.inf)
     assert outlook(Weibull(4, 20_000), inspections, 0).unit_missed_failures() == approx(missed, rel=0.02)
@@ -75,7 +70,7 @@ def test_hundreds_of_inspections_are_within_two_percent(inspections):
 
 @pytest.mark.parametrize("counting", ["first", "renewed"])
 def test_months_and_lives_may_be_stacked(counting):
-    inspections, scales = Inspections(400, 1_100, 0.6), np.array([[6_000.0], [9_000]])
+    inspections, scales = (400, 1_100, 0.6), np.array([[6_000.0], [9_000]])
 
     def under(life):
         plain = outlook(life, inspections, 350)
@@ -90,3 +85,18 @@ def test_months_and_lives_may_be_stacked(counting):
         [under(Weibull(2, s)).missed_failures(30) for (s,) in scales], rel=1e-4
     )
     assert stacked.peak_hazards(30)[0] == approx(one.peak_hazards(30))
+
+
+@pytest.mark.parametrize("every", [300, 1_000, 5_000, 40])
+def test_detection_may_rise_as_the_crack_grows(every):
+    inspections = (
+        every,
+        2_000,
+        [[0, 0.05], [0.5, 0.1], [1, 0.6 if every > 100 else 0.15]],
+        [-200, np.nan, -850],
+    )
+    found = outlook(Weibull(3, 20_000), inspections, 350)
+    missed, peaks = by_hand(3, inspections, 350, np.inf)
+    assert found.unit_missed_failures() == approx(missed, rel=2e-3)
+    assert found.peak_hazards() == approx(peaks, rel=0.1)
+    assert (found.peak_hazards() >= np.array(peaks) * 0.999).all()

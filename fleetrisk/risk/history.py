@@ -1,0 +1,181 @@
+"""Each unit's failures and hazards as its flying goes on, where its overhauls and a plan's tasks are known."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetrisk.life.weibull import Floats, Weibull
+from fleetrisk.risk.fleet import Fleet
+from fleetrisk.risk.inspections import Stretches
+from fleetrisk.risk.renewal import renewal_function, renewals
+from fleetrisk.risk.schedule import Schedule
+from fleetrisk.risk.service import Service
+
+Counting = Literal["first", "every", "renewed"]
+"""A unit's first failure, P(a, b); every failure as it ages on, H(b) − H(a); or the renewal equation."""
+
+_MAX_CARRY_OVER_STEPS = 24
+
+
+@dataclass(frozen=True)
+class History:
+    life: Weibull
+    fleet: Fleet
+    counting: Counting
+    schedule: Schedule
+
+    def failures(self, months: ArrayLike) -> Floats:
+        return self._count(self.exposure(months))
+
+    def missed_failures(self, months: ArrayLike) -> Floats:
+        """Σ over the stretches between inspections and lapses of their failures × the share that is missed."""
+        flown = self.exposure(months)
+        if (missed := self.schedule.missed) is not None:
+            return missed * self._count(flown) + (1 - missed) * self._count(
+                np.minimum(flown, self.schedule.changes)
+            )
+        stretches = self._stretches(flown)
+        ends, share = self._stacked(flown, stretches.ends, stretches.mean_missed())
+        by_the_end = self._count(ends if np.ndim(self.life.scale) > 1 else stretches.ends).reshape(
+            len(ends), -1, len(self.fleet)
+        )
+        by_the_end = np.minimum(by_the_end, self._count(flown)) if flown.ndim > 1 else by_the_end
+        total = (np.diff(by_the_end, axis=0, prepend=0) * share.reshape(len(share), 1, -1)).sum(axis=0)
+        return total if ends.ndim > 2 else total[0]
+
+    def peak_hazards(self, months: ArrayLike) -> Floats:
+        """Per unit of age, less what inspections catch."""
+        flown, changes = self.exposure(months), self.schedule.changes
+        flies = (self.schedule.ends > 0) & ((self.remaining > 0) | (self.schedule.retires is None))
+        if self.schedule.inspections:
+            stretches = self._stretches(flown)
+            starts, ends, share = self._stacked(
+                flown, stretches.starts, stretches.ends, stretches.most_missed()
+            )
+            is_flown = (share > 0) & ((starts < flown) | (ends == 0))
+            peaks = self._peak(np.minimum(starts, flown), np.minimum(ends, flown))
+            with np.errstate(invalid="ignore"):
+                return np.where(is_flown & flies, peaks * share, 0.0).max(axis=0)
+        peak = np.where(changes > 0, self._peak_of(self.before, np.minimum(flown, changes)), 0.0)
+        if np.isfinite(changes).any():
+            after = self._peak_of(self.after, self._since_change(flown))
+            missed = 1.0 if self.schedule.missed is None else self.schedule.missed
+            flies_on = (flown >= changes) & (np.minimum(self.remaining, self.schedule.ends) > changes)
+            peak = np.maximum(peak, np.where(flies_on, after * missed, 0.0))
+        return np.where(flies, peak, 0.0)
+
+    def flights(self, months: ArrayLike) -> Floats:
+        flown = np.minimum(self.fleet.flown(months), self.remaining)
+        return np.where(flown > 0, flown / self.fleet.age_per_flight, 0)
+
+    def exposure(self, months: ArrayLike) -> Floats:
+        return np.minimum(self.fleet.flown(months), np.minimum(self.remaining, self.schedule.ends))
+
+    @cached_property
+    def remaining(self) -> Floats:
+        own = self.fleet.retirement_age - self.fleet.age
+        return own if self.schedule.retires is None else self.schedule.retires + np.zeros(len(own))
+
+    @cached_property
+    def before(self) -> Service:
+        """The service until the plan changes it."""
+        fleet = self.fleet
+        first = (
+            fleet.overhaul_every - fleet.age % fleet.overhaul_every
+            if fleet.to_overhaul is None
+            else fleet.to_overhaul
+        )
+        return Service(self.life, fleet.part_age, first, fleet.overhaul_every)
+
+    @cached_property
+    def after(self) -> Service:
+        schedule, kept = self.schedule, self.before.later(self._switch)
+        life = Weibull(
+            self.life.shape, self.life.scale * (1.0 if schedule.life_factor is None else schedule.life_factor)
+        )
+        if schedule.overhaul_every is None:
+            return replace(kept, life=life, part_age=np.where(schedule.renews, 0.0, kept.part_age))
+        every, is_replaced = schedule.overhaul_every, np.isfinite(schedule.overhaul_every)
+        part_age = np.where(schedule.renews | (kept.part_age >= every), 0.0, kept.part_age)
+        to_overhaul = np.where(is_replaced, every - part_age, kept.to_overhaul)
+        return Service(life, part_age, to_overhaul, np.where(is_replaced, every, kept.overhaul_every))
+
+    def _stretches(self, flown: Floats) -> Stretches:
+        return Stretches.of(
+            self.schedule.inspections, np.atleast_2d(flown).max(axis=0), self.schedule.changes
+        )
+
+    def _stacked(self, flown: Floats, *by_stretch: Floats) -> list[Floats]:
+        """With room after their first axis for that of the months or the lives."""
+        is_stacked = flown.ndim > 1 or np.ndim(self.life.scale) > 1
+        return [values[:, None] if is_stacked else values for values in by_stretch]
+
+    def _peak(self, starts: Floats, ends: Floats) -> Floats:
+        peaks = self._peak_of(self.before.later(starts), ends - starts)
+        if not self.schedule.changes_service:
+            return peaks
+        after = self._peak_of(self.after.later(np.maximum(starts - self._switch, 0)), ends - starts)
+        return np.where(starts >= self.schedule.changes, after, peaks)
+
+    def _peak_of(self, service: Service, flown: Floats) -> Floats:
+        return service.peak_hazard(flown, self.fleet.age_per_flight, self.counting == "renewed")
+
+    @cached_property
+    def _switch(self) -> Floats:
+        """The flying until the service changes; zero, and unused, where it never does."""
+        return np.where(np.isfinite(self.schedule.changes), self.schedule.changes, 0.0) + np.zeros(
+            len(self.fleet)
+        )
+
+    def _since_change(self, flown: Floats) -> Floats:
+        return np.where(flown > self.schedule.changes, flown - self._switch, 0.0)
+
+    def _count(self, flown: Floats) -> Floats:
+        changes = self.schedule.changes_service
+        if self.counting == "renewed":
+            return self._renewals_across_change(flown) if changes else self.before.renewals(flown)
+        hazard = self.before.hazard(np.minimum(flown, self.schedule.changes) if changes else flown)
+        if changes:
+            hazard = hazard + self.after.hazard(self._since_change(flown))
+        return -np.expm1(-hazard) if self.counting == "first" else hazard
+
+    def _renewals_across_change(self, flown: Floats) -> Floats:
+        since = self._since_change(flown)
+        if not np.any(self.schedule.changes):
+            return self.after.renewals(since)
+        if not since.any():
+            return self.before.renewals(flown)
+        # The part in place when the plan arrives may itself be a replacement, of any lower age.
+        age, served = self.before.last_stretch(self._switch)
+        kept = self.after.part_age > 0
+        age, served = np.where(kept, age, 0.0), np.where(kept, served, 0.0)
+        span = np.minimum(since, self.after.to_overhaul)
+        if self.schedule.life_factor is None:
+            carried = renewals(self.life, age, served + span) - renewals(self.life, age, served)
+        else:
+            carried = self._carried_into_new_life(age, served, span)
+        return (
+            self.before.renewals(np.minimum(flown, self.schedule.changes))
+            + np.where(span > 0, carried, 0.0)
+            + self.after.after_overhauls(since, renewal_function)
+        )
+
+    def _carried_into_new_life(self, age: Floats, served: Floats, span: Floats) -> Floats:
+        """Renewals under the plan's life, averaged over the ages that the part can have on its arrival."""
+        old, new = self.life, self.after.life
+        replaced = old.failure_probability(age, age + served)
+        window = np.minimum(served, old.scale * 20.0 ** (1 / old.shape))  # hardly a part outlives this
+        # The error goes as the share that is replaced, over the square of the steps.
+        steps = int(np.clip(48 * np.sqrt(replaced.max()), 4, _MAX_CARRY_OVER_STEPS))
+        edges = np.linspace(0, 1, steps + 1) ** 2
+        renewed_by = [renewals(old, age, served - edge * window) for edge in edges]
+        weights: Any = 1e-300
+        weighted: Any = 0.0
+        for step in range(steps):
+            part_age = window * (edges[step] + edges[step + 1]) / 2
+            weight = (renewed_by[step] - renewed_by[step + 1]) * np.exp(-old.cumulative_hazard(part_age))
+            weights, weighted = weights + weight, weighted + weight * renewals(new, part_age, span)
+        return (1 - replaced) * renewals(new, age + served, span) + replaced * weighted / weights

@@ -1,0 +1,73 @@
+"""A plan with "solve" in it: the loosest value of that number which passes, with the rest as written."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from fleetrisk.risk.metric import exceeds
+from fleetrisk.risk.search import last_passing
+from schemas.plan import Plan
+from schemas.step import MAX_DEADLINE_MONTHS
+from tasks.assess.methods.method import Method
+from tasks.assess.plans.course import courses_of
+from tasks.assess.plans.rollout import Rollout
+from tasks.assess.results import SolvedPlan
+
+ASSURANCE = 0.9
+_MOST_FLYING = 10_000_000
+_DAYS_A_MONTH = 30
+
+
+def solve_cell(rollout: Rollout, methods: Sequence[Method]) -> tuple[Plan, SolvedPlan]:
+    """The plan is then judged at that value; where none passes, at the tightest."""
+    plan = rollout.plan
+    (cell,) = plan.unsolved
+    step = plan.steps[int(cell[1])].name if cell[0] == "steps" else None
+    measure = ".".join(map(str, cell[2:] if step else cell))
+    tightest, loosest, guess = _range(measure, max(len(mode.fleet) for mode in rollout.modes))
+    mode = rollout.modes[0].name if len(rollout.modes) == 1 else None
+    row = partial(SolvedPlan, measure, mode=mode, plan=plan.name, step=step)
+    if lacking := next(filter(None, (method.lacking for method in methods)), None):
+        return plan.with_value(cell, tightest), row(None, note=f"The value that would pass is {lacking.note}")
+
+    @cache
+    def excess(value: int, assured: bool = False) -> float:
+        courses = courses_of(replace(rollout, plan=plan.with_value(cell, value)))
+        ratios = np.broadcast_arrays(*(method.excesses(courses, intervals=assured) for method in methods))
+        return float(np.quantile(np.max(ratios, axis=0), ASSURANCE, method="higher"))
+
+    def loosest_passing(assured: bool, guess: int, limit: int) -> int | None:
+        if not exceeds(excess(limit, assured)):
+            return limit
+        value = last_passing(partial(excess, assured=assured), tightest, limit, guess)
+        return None if value == tightest and exceeds(excess(value, assured)) else value
+
+    if (value := loosest_passing(False, guess, loosest)) is None:
+        note = (
+            f"No value passes. At the tightest, {tightest:,}, the risk is "
+            + f"{excess(tightest):.3g} times its guideline."
+        )
+        return plan.with_value(cell, tightest), row(None, note=note)
+    near = 2 * value if tightest > loosest else value // 2
+    margin = loosest_passing(True, near, value) if methods[0].full else None
+    note = "Any value would pass." if value == loosest else f"{value:,} passes, and one step looser does not."
+    if margin is None:
+        note += f" None passes with {ASSURANCE:.0%} probability."
+    elif margin != value:
+        note += f" To pass with {ASSURANCE:.0%} probability, make it {margin:,}."
+    value_shown, margin_shown = (None if each == loosest else each for each in (value, margin))
+    return plan.with_value(cell, value), row(value_shown, note=note, with_margin=margin_shown)
+
+
+def _range(measure: str, units: int) -> tuple[int, int, int]:
+    """The tightest and loosest whole numbers, and a first guess."""
+    if measure == "units_per_month":
+        return 31 * max(units, 1), 1, max(units // 24, 1)
+    tightest = int("every" in measure)
+    if measure.endswith("months"):
+        return tightest, MAX_DEADLINE_MONTHS, 12
+    if measure.endswith("days"):
+        return tightest, MAX_DEADLINE_MONTHS * _DAYS_A_MONTH, 365
+    return max(tightest, measure == "retire_at"), _MOST_FLYING, 1_000
