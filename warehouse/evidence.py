@@ -66,6 +66,16 @@ class SerialMatch:
 
 
 @dataclass(frozen=True)
+class DisputedReport:
+    """Its serial is not that of the unit that it names. `serial_of` is None if it is no unit's."""
+
+    report_id: str
+    named: str
+    serial_of: str | None
+    placed_on: str
+
+
+@dataclass(frozen=True)
 class Quarantined:
     kind: str
     file: str
@@ -144,6 +154,15 @@ def place_of_report(connection: DuckDBPyConnection, report_id: str) -> str:
     query = """SELECT concat(file, ' line ', line) FROM store.defects JOIN store.loads USING (load_id)
         WHERE is_current AND report_id = ?"""
     return str(scalar(connection, query, report_id))
+
+
+def disputed_reports(connection: DuckDBPyConnection, as_of: date) -> list[DisputedReport]:
+    found = connection.execute(f"""
+        SELECT report_id, named, serial_of, known.unit_id
+        FROM {reports_source(as_of)} JOIN store.disputed_reports USING (report_key) JOIN {UNITS} AS known USING (unit)
+        ORDER BY ALL
+    """).fetchall()
+    return [DisputedReport(*row) for row in found]
 
 
 def placed_by_serial(connection: DuckDBPyConnection, as_of: date) -> list[SerialMatch]:

@@ -145,7 +145,8 @@ def _key(kind: str) -> str:
 
 def _find_earlier_versions(connection: DuckDBPyConnection, kind: str) -> None:
     """Makes `earlier`: the current version of each arriving record, and whether it stands."""
-    ignored = ("line", "arriving_row", "withdrawn")
+    # A report's `unit_key` follows from its other values, and its serial may since have changed it.
+    ignored = ("line", "arriving_row", "withdrawn", "unit_key")
     values = [name for name in connection.table("arriving").columns if name not in ignored]
     stands = " AND ".join(f"stored.{name} IS NOT DISTINCT FROM arriving.{name}" for name in values)
     if kind == "defects":

@@ -6,6 +6,7 @@ from schemas.case import Case, Fleet
 from schemas.filter import Filter
 from schemas.ids import key_of
 from tasks.caveats import Caveat, caveat_kind
+from tasks.evidence.disputed_serials import about_serials
 from tasks.evidence.filters import column_key, matcher
 from tasks.evidence.matching import match_of
 from tasks.evidence.records import QuarantinedRow, Records
@@ -103,6 +104,7 @@ def about_fleet(fleet: Fleet, records: Records, units: Integers) -> list[Caveat]
     return [
         *FLEET_FROM_REPORTS.about(from_reports, count=len(from_reports), fleet=counted(len(units), "unit")),
         *SERIAL_OF_OTHER_MODEL.about(records.unit_ids[np.intersect1d(units, np.array(strangers, np.int64))]),
+        *about_serials(records, units),
         *UNIT_BLANK_IN_WHERE.about(records.unit_ids[blank]),
         *SERIAL_SHARED.about(records.unit_ids[units[known][uses[which] > 1]]),
     ]

@@ -64,6 +64,10 @@ class Records:
         return store.placed_by_serial(self.connection, self.as_of)
 
     @cached_property
+    def disputed_reports(self) -> list[store.DisputedReport]:
+        return store.disputed_reports(self._connection, self.as_of)
+
+    @cached_property
     def last_reported(self) -> Floats:
         return store.last_reported(self.connection, self.as_of)
 
