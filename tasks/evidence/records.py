@@ -65,7 +65,7 @@ class Records:
 
     @cached_property
     def disputed_reports(self) -> list[store.DisputedReport]:
-        return store.disputed_reports(self._connection, self.as_of)
+        return store.disputed_reports(self.connection, self.as_of)
 
     @cached_property
     def last_reported(self) -> Floats:
