@@ -9,7 +9,7 @@ from fleetrisk.errors import NOWHERE, InputError, Place, UsageError
 __all__ = ["NOWHERE", "InputError", "Place", "UsageError", "nearest"]
 
 
-def nearest(name: str, valid: Iterable[str], count: int = 3) -> str:
+def nearest(name: object, valid: Iterable[str], count: int = 3) -> str:
     """The valid names most like `name`, quoted for a message."""
-    closest = get_close_matches(name, list(valid), n=count, cutoff=0)
+    closest = get_close_matches(str(name), list(valid), n=count, cutoff=0)
     return ", ".join(f'"{match}"' for match in closest)

@@ -11,6 +11,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
+from warehouse.directives_report import OF_DIRECTIVES
 from warehouse.sql import Row, as_table, rows
 from warehouse.status import case_statuses, last_run
 
@@ -65,6 +66,7 @@ _OF_EACH_CASE = {
     },
     "plans": _latest("plans"),
     "solved_plans": _latest("solved_plans"),
+    **OF_DIRECTIVES,
     "look_ahead": "SELECT case_id, note, rises_on, rises_to FROM look_ahead",
     "outdated": "FROM outdated_cases ORDER BY ALL",
     "exhibits": "SELECT case_id, name, content FROM store.exhibits ORDER BY ALL",

@@ -1,4 +1,4 @@
-"""`where` and `match`: values that ignore case and spelling, with `*` and `?` as wildcards."""
+"""`where` and `match`: values that ignore case and spelling, with `*` and `?` as wildcards; ranges; and words."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -8,7 +8,9 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
+from schemas.filter import Pattern, Range
 from schemas.ids import ata_code
+from tasks.evidence.patterns import in_range, says
 from tasks.evidence.spelling import plain, spelt_like
 from warehouse import evidence as store
 from warehouse.arrays import Mask
@@ -21,15 +23,23 @@ def column_key(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
-def matcher(column: str, patterns: Sequence[str]) -> Callable[[str], bool]:
+def matcher(column: str, patterns: Sequence[Pattern], *, or_unreadable: bool = True) -> Callable[[str], bool]:
+    """`or_unreadable` lets through a value that a range cannot read, since it could be within it."""
     key = column_key(column)
 
     def usual(text: str) -> str:
         text = plain(text)
         return ata_code(text) or re.sub(r"[-. ]", "", text) if key == "ata" else text
 
-    is_wanted = spelt_like([usual(pattern) for pattern in patterns], is_model=key == "model")
-    return lambda value: is_wanted(usual(value))
+    tests: list[Callable[[str], bool | None]] = [
+        in_range(each) if isinstance(each, Range) else says(each)
+        for each in patterns
+        if not isinstance(each, str)
+    ]
+    if values := [usual(pattern) for pattern in patterns if isinstance(pattern, str)]:
+        is_wanted = spelt_like(values, is_model=key == "model")
+        tests.append(lambda value: is_wanted(usual(value)))
+    return lambda value: any(or_unreadable if (found := test(value)) is None else found for test in tests)
 
 
 class Columns:
@@ -58,15 +68,17 @@ class Columns:
         codes, distinct = self._coded(name)
         return np.array([*distinct, None], object)[codes]
 
-    def matching(self, conditions: Mapping[str, Sequence[str]], *, or_blank: bool = False) -> Mask:
+    def matching(self, conditions: Mapping[str, Sequence[Pattern]], *, or_blank: bool = False) -> Mask:
         mask = np.ones(self._rows, bool)
         for name, patterns in conditions.items():
             mask &= self._matching(name, tuple(patterns), or_blank)
         return mask
 
-    def _matching_one(self, name: str, patterns: tuple[str, ...], or_blank: bool) -> Mask:
+    def _matching_one(self, name: str, patterns: tuple[Pattern, ...], or_blank: bool) -> Mask:
         codes, distinct = self._coded(name)
-        return np.array([*map(matcher(name, patterns), distinct), or_blank], bool)[codes]
+        return np.array([*map(matcher(name, patterns, or_unreadable=or_blank), distinct), or_blank], bool)[
+            codes
+        ]
 
     def _coded(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
         key = column_key(name)

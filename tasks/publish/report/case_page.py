@@ -13,7 +13,7 @@ from schemas.case import Case
 from schemas.errors import InputError
 from tasks.assess.case_schema import parse_case
 from tasks.assess.methods import METHODS
-from tasks.publish.report import fleet_charts, system
+from tasks.publish.report import directive_charts, fleet_charts, system
 from tasks.publish.report.history import risk_over_time
 from tasks.publish.report.metrics import most_pressing
 from tasks.publish.report.plot import Chart
@@ -114,6 +114,28 @@ class CasePage:
             for mode, _ in self.by_mode([each for each in forecasts if each["plan"]])[:2]
             for chart in self._drawn(
                 "Failures under each plan", fleet_charts.forecast_by_plan, forecasts, mode
+            )
+        ]
+
+    def workload_charts(self) -> list[Chart]:
+        plans = dict.fromkeys(each["plan"] for each in self._case["workload"])
+        return [
+            chart
+            for plan in plans
+            for chart in self._drawn("Workload", directive_charts.workload, plan, self._case["workload"])
+        ]
+
+    def check_charts(self) -> list[Chart]:
+        series = dict.fromkeys((each["plan"], each["mode"]) for each in self._case["programme_checks"])
+        return [
+            chart
+            for plan, mode in list(series)[:_MODES_CHARTED]
+            for chart in self._drawn(
+                "Findings against the forecast",
+                directive_charts.findings,
+                plan,
+                mode,
+                self._case["programme_checks"],
             )
         ]
 

@@ -11,6 +11,7 @@ from tasks.caveats import in_order
 from tasks.explain.explaining import headline
 from tasks.results.notices.composing import signed
 from tasks.results.notices.events import case_failed, file_refused, flag_moved
+from tasks.results.notices.overdue import about_overdue_units
 from tasks.wording import against_guideline, counted, figure_name, some_of
 from tasks.workspace.case_files import CaseSource, digest_of
 from tasks.workspace.run import Run
@@ -37,10 +38,15 @@ def queue_notices(run: Run, results: Sequence[CaseResult], events: Sequence[Flag
     loads = loads_since_last_results(run.connection)
     refused, errors = _newly_refused(run, loads), _new_errors(run, assessed)
     notices = [
-        *(_about_flags(run, name, assessed.get(name), own) for name, own in by_case.items()),
+        *(_about_flags(run, name, assessed.get(name), own) for name, own in by_case.items() if own),
         *(_about_refusal(run, load) for load in refused),
         *filter(None, (_about_quarantine(run, load) for load in loads if not load.is_refused)),
         *_about_errors(run, errors),
+        *(
+            notice
+            for result in results
+            for notice in about_overdue_units(run, result, by_case[result.source.case_id])
+        ),
     ]
     queue(run.connection, run.run_id, notices)
     queue_events(
