@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-_REMEDY = 'give a value such as "5330", a range such as { from = 100, to = 200 }, { words = ["smoke"] }, or a list of these.'
+_REMEDY = 'give a value, a range such as { from = 1, to = 9 }, { words = ["smoke"] }, or a list of these.'
 
 
 @dataclass(frozen=True)

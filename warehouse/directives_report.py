@@ -24,7 +24,8 @@ OF_DIRECTIVES = {
         SEMI JOIN {_CHOSEN} USING (case_id, plan) JOIN store.latest USING (run_id, case_id)
         WHERE month < as_of + INTERVAL {MONTHS_CHARTED} MONTH GROUP BY ALL ORDER BY ALL""",
     "operators_work": f"""
-        SELECT case_id, plan, operator, sum(units) FILTER (month < date_trunc('month', as_of) + INTERVAL 12 MONTH) AS first_year,
+        SELECT case_id, plan, operator,
+            sum(units) FILTER (month < date_trunc('month', as_of) + INTERVAL 12 MONTH) AS first_year,
             sum(units) AS in_all
         FROM store.workload SEMI JOIN {_CHOSEN} USING (case_id, plan) JOIN store.latest USING (run_id, case_id)
         WHERE operator IS NOT NULL GROUP BY ALL

@@ -10,6 +10,7 @@ from tasks.workspace.paths import DEMO_DATE, Workspace
 from tasks.workspace.usable_path import require_usable_path
 
 _TEMPLATES = Path(__file__).parent / "templates"
+_ADDITIONS = Path(__file__).parent / "additions"
 EXAMPLES = Path(__file__).parent / "examples"
 
 
@@ -54,6 +55,10 @@ def make_demo(folder: Path) -> Workspace:
         for records in sorted(cases.parent.glob("inbox/*")):
             shutil.copyfile(records, workspace.inbox / f"{cases.parent.name}-{records.name}")
         write_history(cases.parent, workspace.inbox, DEMO_DATE)
+    # Plans that no paper has, kept apart so that the examples stay as published.
+    for addition in sorted(_ADDITIONS.glob("*.toml")):
+        with (workspace.cases / addition.name).open("ab") as case:
+            case.write(addition.read_bytes())
     workspace.state.mkdir(exist_ok=True)
     mark.touch()
     return workspace

@@ -16,6 +16,7 @@ from tasks.explain.parts import Part, by_metric, summed_up
 from tasks.explain.past import rebuilt, stored_source
 from tasks.explain.snapshot import pack, unpack
 from tasks.explain.splitting import LaterRecords, Side, figures_by_case, guidelines_of, split
+from tasks.workspace.budget import Budget, OverBudgetError, within
 from tasks.workspace.case_files import digest_of
 from tasks.workspace.run import Run
 from warehouse import history as store
@@ -59,7 +60,9 @@ def store_explanations(
         old = Side(baseline.run_id, baseline.version, baseline.job, figures[baseline.run_id, case_id])
         new = Side(run.run_id, __version__, job_of[case_id], figures[run.run_id, case_id])
         place = {"run_id": run.run_id, "case_id": case_id, "previous_run_id": old.run_id}
-        changes += [place | vars(part) for part in _parts_if_possible(old, new, known)]
+        changes += [
+            place | vars(part) for part in _parts_if_possible(old, new, known, Budget.of(run.settings))
+        ]
     insert(connection, "risk_changes", changes)
     packed = {case_id: pack(job.facts) if job.facts else None for case_id, job in newest.items()}
     store.set_snapshots(connection, run.run_id, packed)
@@ -112,10 +115,13 @@ def _as_read_now(run: Run, baselines: dict[str, _Baseline]) -> dict[str, _Baseli
     return baselines | {name: replace(baselines[name], job=job) for name, job in again.items() if job.facts}
 
 
-def _parts_if_possible(old: Side, new: Side, known: LaterRecords) -> list[Part]:
+def _parts_if_possible(old: Side, new: Side, known: LaterRecords, budget: Budget) -> list[Part]:
     """A fault here must not cost the run its results and flags."""
     try:
-        return split(old, new, known)
+        return within(budget.with_trees(new.job.source.models), lambda: split(old, new, known))
+    except OverBudgetError:
+        log.warning("%s: the change is not explained, as that passed the case's budget.", new.job.source.file)
+        return []
     except Exception as error:
         log.debug("%s was not explained", new.job.source.file, exc_info=True)
         log.warning(

@@ -35,6 +35,7 @@ def deliver(workspace: Workspace, file: Path, name: str | None) -> Path:
             shutil.copyfile(file, unfinished)
             with unfinished.open("rb+") as copy:
                 os.fsync(copy.fileno())
+            unfinished.chmod(file.stat().st_mode & 0o644 | 0o600)
             _put_last(workspace, unfinished)
             names = (wanted if n == 1 else f"{wanted.stem}-{n}{wanted.suffix}" for n in count(1))
             return unfinished.rename(

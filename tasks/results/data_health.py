@@ -1,5 +1,6 @@
 """What to distrust in a workspace's records as a whole."""
 
+from tasks.ingest.inbox import shown_name
 from tasks.wording import counted, listed
 from tasks.workspace.case_files import case_ids
 from tasks.workspace.run import Run
@@ -58,7 +59,7 @@ def _about_case_files(run: Run) -> list[str]:
     if not case_ids(run.workspace):
         return ["There are no case files in cases/, so nothing was assessed."]
     misnamed = [
-        path.name
+        shown_name(path)
         for path in sorted(run.workspace.cases.iterdir())
         if path.name.lower().endswith((".toml", ".toml.txt")) and not path.match("*.toml")
     ]

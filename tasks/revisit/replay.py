@@ -21,6 +21,7 @@ from tasks.explain.splitting import ROUNDING
 from tasks.results.result_rows import HISTORY_TABLES, store_history, store_latest
 from tasks.revisit.corrections import FIRST_RELEASE, reasons
 from tasks.revisit.lookup import find_run
+from tasks.workspace.budget import Budget
 from tasks.workspace.paths import Workspace
 from warehouse.history import (
     assessments_of_run,
@@ -106,7 +107,8 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
             runs = EarlierRuns(published, run["as_of"], run_id)
             jobs = [prepare(stored_source(row, texts), records, runs) for row in assessments]
             results = assess_jobs(
-                list(map(_without_background, jobs)) if run["version"] == FIRST_RELEASE else jobs
+                list(map(_without_background, jobs)) if run["version"] == FIRST_RELEASE else jobs,
+                Budget.of(workspace.settings()),
             )
             store_history(scratch, run_id, results)
             store_latest(scratch, run_id, results)

@@ -4,7 +4,8 @@ from tasks.demo.new_workspaces import EXAMPLES
 from tests.cracks import QuickSpace
 from tests.support import EXAMPLE_DATE, Space
 
-FIGURES = "SELECT * EXCLUDE (run_id, as_of) FROM current_risk WHERE case_id = ? ORDER BY mode, plan, metric"
+FIGURES = """SELECT * EXCLUDE (run_id, as_of) FROM current_risk
+WHERE case_id = ? AND plan IS DISTINCT FROM 'compliance table' ORDER BY mode, plan, metric"""
 
 
 def test_the_demos_year_leads_up_to_the_published_figures_and_changes_none(command, prefect_server, tmp_path):
@@ -21,6 +22,10 @@ def test_the_demos_year_leads_up_to_the_published_figures_and_changes_none(comma
     assert set(demo.column("SELECT cause FROM risk_changes")) == {
         *("flying", "fleet", "inspections and actions", "new report")
     }
+    assert demo.value("SELECT passes FROM plans WHERE plan = 'compliance table' AND run_id = 13")
+    assert "Findings against the forecast" in (demo.root / "report/cases/generator-programme.html").read_text(
+        "utf-8"
+    )
 
     for name in (path.parent.name for path in EXAMPLES.glob("*/inbox")):
         plain = QuickSpace(tmp_path / name).with_example(name)

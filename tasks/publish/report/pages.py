@@ -11,10 +11,13 @@ from fleetrisk import __version__
 from fleetrisk.risk import LEVELS
 from fleetrisk.risk.metric import metric_named
 from fleetrisk.risk.rising import FALSE_ALARMS
+from schemas.errors import InputError
+from schemas.settings import Settings
 from tasks import wording
 from tasks.publish.report import files, metrics, numbers
 from tasks.publish.report.case_page import CasePage
 from tasks.publish.report.history import add_histories
+from tasks.workspace.budget import Budget, within
 from tasks.workspace.paths import DEMO_DATE, Workspace
 from warehouse import report as store
 from warehouse.published import open_published
@@ -31,9 +34,10 @@ def write_report(workspace: Workspace) -> None:
         cases, overview = store.case_records(connection), store.overview(connection)
         add_histories(connection, cases)
     illustrative_before = DEMO_DATE if workspace.demo_mark.exists() else None
+    budget = _budget(workspace)
     pages = {workspace.report / "cases" / files.page_name(case["case_id"]): case for case in cases}
     for page, case in pages.items():
-        _write_case(page, case | {"illustrative_before": illustrative_before})
+        _write_case(page, case | {"illustrative_before": illustrative_before}, budget)
     index = _render("index.html", digest="", name=workspace.root.name, cases=cases, **overview)
     files.replace(workspace.report / "index.html", index)
     for page in (workspace.report / "cases").glob("*.html"):
@@ -41,15 +45,22 @@ def write_report(workspace: Workspace) -> None:
             page.unlink()
 
 
-def _write_case(path: Path, case: Row) -> None:
+def _budget(workspace: Workspace) -> Budget:
+    try:
+        return Budget.of(workspace.settings())
+    except InputError:
+        return Budget.of(Settings())
+
+
+def _write_case(path: Path, case: Row, budget: Budget) -> None:
     # A later run that changed nothing leaves the page, which goes on naming the run that gave these results.
     shown = {name: rows for name, rows in case.items() if name != "run"}
     digest = sha256(repr((_design(), shown)).encode()).hexdigest()
     if files.digest_of(path) == digest:
         return
     try:
-        page = CasePage(case)
-        text = _render("case.html", digest=digest, case=case, page=page)
+        page = within(budget, lambda: CasePage(case))
+        text = within(budget, lambda: _render("case.html", digest=digest, case=case, page=page))
         text = text if page.is_whole else text.replace(digest, "", 1)
     except Exception as error:
         log.warning("The page of %s could not be drawn (%r).", case["case_id"], error)

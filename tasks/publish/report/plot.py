@@ -118,13 +118,15 @@ class Plot:
         outline = [*zip(x, lower, strict=True), *zip(x[::-1], upper[::-1], strict=True)]
         self._add(_Path, outline, f"band {style}", name)
 
-    def columns(self, lefts: Sequence[float], width: float, heights: Sequence[float], style: str) -> None:
+    def columns(
+        self, lefts: Sequence[float], width: float, heights: Sequence[float], style: str, name: str = ""
+    ) -> None:
         corners = [
             corner
             for left, top in zip(lefts, heights, strict=True)
             for corner in ((left, 0), (left, top), (left + width, top), (left + width, 0))
         ]
-        self._add(_Path, corners, f"columns {style}", "")
+        self._add(_Path, corners, f"columns {style}", name)
 
     def horizontal(self, y: float, label: str, style: str = "limit") -> None:
         self._add(_Rule, [(self.x.low, y), (self.x.high, y)], f"rule {style}", "", [label])

@@ -14,10 +14,12 @@ from tasks.assess import batch, isolation
 from tasks.assess.case import assess, failed
 from tasks.assess.case_schema import parse_case
 from tasks.evidence.jobs import CaseJob
+from tasks.publish.report import pages
 from tasks.workspace.budget import Budget
 from tasks.workspace.case_files import CaseSource
+from tasks.workspace.paths import Workspace
 from tests.costly import COSTLY
-from tests.cracks import QuickSpace
+from tests.cracks import QuickSpace, fleet_risk, with_fleet
 from tests.service import Process, eventually, is_alive
 
 TREE = '[system]\nmodel = "tree.toml"\nlimit = 0.05'
@@ -141,3 +143,15 @@ def test_the_command_assess_stops_a_costly_case(command, tmp_path):
     done = command("assess", "costly", cwd=tmp_path)
     assert done.returncode == 1
     assert "budget of 1 seconds of processor time" in done.stderr
+
+
+def test_explaining_and_drawing_have_the_budget_too(tmp_path, monkeypatch):
+    space = with_fleet(QuickSpace(tmp_path))
+    space.run()
+    (tmp_path / "fleetrisk.toml").write_text("case_seconds = 0.3")
+    monkeypatch.setattr("tasks.explain.explaining.split", lambda *_: swallowing_loop())
+    monkeypatch.setattr(pages, "CasePage", lambda _: swallowing_loop())
+    assert space.edit("skin", "0.5", "0.25").run().is_whole
+    assert space.risk("fleet_risk") == pytest.approx(fleet_risk(weight=0.001))
+    pages.write_report(Workspace(tmp_path))
+    assert "skin" in (tmp_path / "report" / "index.html").read_text("utf-8")

@@ -46,6 +46,7 @@ def test_odd_case_files_are_each_in_error_with_a_notice(space, command):
         "hex", CASE.replace("60_000", "0x" + "f" * 6000)
     )
     space.case("events", HISTORY.replace("EVENTS", str(10**21))).case("nul", '[system]\nmodel = "a\\u0000"')
+    (space.root / "cases" / os.fsdecode(b"caf\xe9.toml.txt")).touch()
     os.mkfifo(space.root / "cases" / "pipe.toml")
     space.run()
     assert_the_rest_stands(space)
