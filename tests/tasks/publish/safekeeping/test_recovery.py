@@ -4,7 +4,9 @@ import random
 import shutil
 import subprocess
 import sys
+import tarfile
 
+import duckdb
 import pytest
 
 from schemas.errors import InputError
@@ -18,6 +20,7 @@ from tasks.revisit.rebuild import rebuild_warehouse
 from tasks.revisit.undo import undo_load
 from tasks.workspace.run import running
 from tests.cracks import REPORTS, fleet_risk
+from tests.formats.write import FOLDER
 from tests.keeping import PUBLISHED, WRITER, KeptSpace, flip
 from warehouse.blocks import BLOCK_BYTES, HEADERS_BYTES, blocks_in_use
 from warehouse.copies import attach, inspect
@@ -258,3 +261,14 @@ def test_a_spoilt_archived_file_is_told_once_and_mended_by_its_original(now):
     now.drop("second.csv", original.strip()).run()
     assert not faults(now)
     assert not any("second.csv" in warning for warning in read_status(now.workspace).warnings)
+
+
+def test_the_newer_copy_wins_in_a_workspace_that_has_no_stamps_yet(tmp_path):
+    space = KeptSpace(tmp_path)
+    with tarfile.open(FOLDER / "format-5.tar.xz") as archive:
+        archive.extractall(space.root, filter="data")
+    with duckdb.connect(space.root / WRITER) as older:
+        older.execute("DELETE FROM store.flag_events WHERE change = 'acknowledged'")
+    publish_everything(space.workspace)
+    assert space.column("SELECT note FROM flag_events WHERE change = 'acknowledged'") == ["Seen"]
+    assert "is older than warehouse.duckdb" in space.damage_told()
