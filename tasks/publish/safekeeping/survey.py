@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from schemas.errors import InputError
 from tasks.workspace.paths import Workspace
+from warehouse.blocks import HEADERS_BYTES
 from warehouse.copies import Copy, DamagedError, inspect
+from warehouse.files import size_of
 from warehouse.journal import Index, read_index
 from warehouse.schema import require_known_format
 
@@ -39,7 +41,8 @@ class Survey:
     def is_new(self) -> bool:
         """Whether nothing was ever stored, though a first run may have left the start of a database."""
         has_journal = self.journal.parts or self.journal_damage
-        return not (self.whole or self.published.exists or has_journal or self.has_archive)
+        has_blocks = (size_of(self.writer.path) or 0) > HEADERS_BYTES
+        return not (self.whole or has_blocks or self.published.exists or has_journal or self.has_archive)
 
     @property
     def needs_rebuild(self) -> bool:
@@ -51,7 +54,7 @@ class Survey:
             return None
         if not self.whole:
             return (
-                f"There is no good copy of the warehouse: {WRITER} {state_of(self.writer)}, and {PUBLISHED} "
+                f"The warehouse cannot be opened: {WRITER} {state_of(self.writer)}, and {PUBLISHED} "
                 f"{state_of(self.published)}. Run `fleetrisk rebuild`, or restore a backup."
             )
         if self.needs_rebuild:
