@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import life, loading
+from benchmarks import life, loading, narratives
 from benchmarks.measuring import Measured, Row
 from benchmarks.nights import Nights
 
@@ -22,6 +22,7 @@ def main() -> None:
             "decade": nights.ten_years,
             "trigger": nights.triggered,
             "dask": nights.on_dask,
+            "narratives": lambda: narratives.rows(Path(folder) / "narratives"),
         }
         parser = argparse.ArgumentParser(description=__doc__)
         parser.add_argument("groups", nargs="*", metavar="GROUP", help=", ".join(groups))

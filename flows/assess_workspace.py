@@ -17,6 +17,7 @@ from flows.steps.assess import (
 )
 from flows.steps.declaring import Handle
 from flows.steps.ingest import load_files, update_ages
+from flows.steps.narratives import read_narratives
 from flows.steps.publish import ending, publish_warehouse, send_events, send_notices, summarise, write_report
 from schemas.errors import UsageError
 from tasks.publish.notices.failures import notify_on_failure
@@ -66,6 +67,7 @@ def assess_workspace(
         published = publish_warehouse(space, wait_for=[ranked, stored, checked])
         send_notices(space, published)
         send_events(space, published)
+        published = read_narratives(run, jobs, held_files, published)
         write_report(space, published)
         mark_finished(space, published.value)
     summary = stored.value

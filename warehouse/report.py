@@ -11,6 +11,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
+from warehouse import narratives_shown
 from warehouse.directives_report import OF_DIRECTIVES
 from warehouse.sql import Row, as_table, rows
 from warehouse.status import case_statuses, last_run
@@ -103,6 +104,7 @@ _OF_EACH_CASE = {
         FROM case_reports AS counted JOIN defects USING (report_id)
         QUALIFY row_number() OVER (PARTITION BY case_id ORDER BY date DESC, report_id) <= {MOST_REPORTS}
         ORDER BY case_id, date DESC, report_id, counted.mode""",
+    "similar": narratives_shown.similar_reports(NARRATIVE_LENGTH),
     "flag_events": f"""
         SELECT case_id, flag_id, mode, plan, metric, as_of, change, event.level, event.value, event.report_ids, note
         FROM flag_events AS event JOIN flags USING (flag_id)
@@ -199,6 +201,7 @@ def overview(connection: DuckDBPyConnection) -> Row:
             f"""SELECT file, field, count(*) AS rows, min(line) AS line, arg_min(reason, line) AS reason
             FROM quarantine WHERE NOT mended GROUP BY ALL ORDER BY rows DESC, file, field LIMIT {MOST_LOADS}""",
         ),
+        "topics": narratives_shown.topics(connection, MOST_ISSUES, NARRATIVE_LENGTH),
         "uncovered": rows(connection, _UNCOVERED)[0],
         "issues": rows(
             connection,

@@ -1,6 +1,6 @@
 """The reports that no case covers, in groups."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -34,8 +34,8 @@ _REPORTS = rf"""
     )"""
 
 # A model's records are taken to begin with its first report, so that a short history is not read as a rise.
-_GROUPS = f"""
-    WITH spans AS (
+_SERVICE = f"""
+    spans AS (
         SELECT model, min(date) AS records_from, $as_of - {RECENT_DAYS - 1} AS recent_from,
             min(date) FILTER (days_ago < {COMPARED_DAYS}) AS compared_from
         FROM grouped_reports GROUP BY model
@@ -46,19 +46,32 @@ _GROUPS = f"""
                 FILTER (compared_from IS NOT NULL) AS earlier_days
         FROM spans LEFT JOIN store.fleet AS unit ON {_family("unit.model")} IS NOT DISTINCT FROM spans.model
         GROUP BY spans.model
-    ), issues AS (
+    )"""
+_RECENT_SHARE = "if(recent_days > 0 AND earlier_days > 0, recent_days / (recent_days + earlier_days), NULL)"
+_OCCASIONS = f"""
+    count(DISTINCT (unit_id, days_ago // {PERIOD_DAYS})) FILTER (days_ago < {RECENT_DAYS}) AS recent,
+    count(DISTINCT (unit_id, days_ago // {PERIOD_DAYS}))
+        FILTER (days_ago >= {RECENT_DAYS} AND days_ago < {COMPARED_DAYS}) AS earlier"""
+
+_GROUPS = f"""
+    WITH {_SERVICE}, issues AS (
         SELECT issue, model, ata, condition, mode(part ORDER BY part) AS part, mode(mode ORDER BY mode) AS mode,
             count(*) AS reports, count(DISTINCT unit_id) AS units, min(date) AS first_reported,
             max(date) AS last_reported, max(hazard_level) AS worst_hazard_level,
-            count(DISTINCT (unit_id, date)) FILTER (precaution) AS precautions,
-            count(DISTINCT (unit_id, days_ago // {PERIOD_DAYS})) FILTER (days_ago < {RECENT_DAYS}) AS recent,
-            count(DISTINCT (unit_id, days_ago // {PERIOD_DAYS}))
-                FILTER (days_ago >= {RECENT_DAYS} AND days_ago < {COMPARED_DAYS}) AS earlier
+            count(DISTINCT (unit_id, date)) FILTER (precaution) AS precautions, {_OCCASIONS}
         FROM grouped_reports WHERE NOT is_covered GROUP BY ALL
     )
-    SELECT issues.*, records_from,
-        if(recent_days > 0 AND earlier_days > 0, recent_days / (recent_days + earlier_days), NULL) AS recent_share
+    SELECT issues.*, records_from, {_RECENT_SHARE} AS recent_share
     FROM issues JOIN service ON issues.model IS NOT DISTINCT FROM service.model ORDER BY issue"""
+
+_TOPICS = f"""
+    WITH {_SERVICE}, topics AS (
+        SELECT topic_id, model, count(*) AS reports, {_OCCASIONS}
+        FROM grouped_reports JOIN members USING (report_id) GROUP BY ALL
+    )
+    SELECT topics.*, records_from, {_RECENT_SHARE} AS recent_share
+    FROM topics JOIN service ON topics.model IS NOT DISTINCT FROM service.model
+    ORDER BY topic_id, reports DESC, topics.model"""
 
 
 @dataclass(frozen=True)
@@ -85,6 +98,19 @@ class ReportGroup:
     """The recent period's share of the days in service."""
 
 
+@dataclass(frozen=True)
+class TopicOnModel:
+    """A topic's reports on one model, counted as a `ReportGroup`'s are."""
+
+    topic_id: int
+    model: str | None
+    reports: int
+    recent: int
+    earlier: int
+    records_from: date
+    recent_share: float | None
+
+
 def latest_date(connection: DuckDBPyConnection) -> date | None:
     """Of the runs that stored results."""
     found: date | None = scalar(
@@ -98,10 +124,26 @@ def last_counted(connection: DuckDBPyConnection, case_id: str) -> list[str]:
 
 
 def group_reports(connection: DuckDBPyConnection, as_of: date, covered: Collection[str]) -> list[ReportGroup]:
+    return [ReportGroup(**row) for row in _on_grouped_reports(connection, as_of, covered, _GROUPS)]
+
+
+def topics_on_models(
+    connection: DuckDBPyConnection, as_of: date, members: Mapping[str, object]
+) -> list[TopicOnModel]:
+    """`members` has the columns `topic_id` and `report_id`. A topic's commonest model comes first."""
+    with as_table(connection, "members", members):
+        found = _on_grouped_reports(connection, as_of, (), _TOPICS)
+    connection.execute("DROP TABLE grouped_reports")
+    return [TopicOnModel(**row) for row in found]
+
+
+def _on_grouped_reports(
+    connection: DuckDBPyConnection, as_of: date, covered: Collection[str], query: str
+) -> list[Row]:
     day = f"DATE '{as_of}'"
     with as_table(connection, "covered", {"report_id": pa.array(list(covered), pa.string())}):
         connection.execute(_REPORTS.replace("$as_of", day))
-    return [ReportGroup(**row) for row in rows(connection, _GROUPS.replace("$as_of", day))]
+    return rows(connection, query.replace("$as_of", day))
 
 
 def replace_issues(connection: DuckDBPyConnection, ranked: Sequence[Row], issues: Sequence[int]) -> None:

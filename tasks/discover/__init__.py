@@ -1,1 +1,1 @@
-"""Reports that no case covers."""
+"""Reports that no case covers, and those that a case may have missed."""

@@ -1,0 +1,99 @@
+"""The reports that no case covers, grouped by what they say, across codes."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from tasks.discover.ranking import gravity
+from tasks.discover.reading import Reading
+from tasks.discover.starter import starter_for_topic
+from tasks.discover.text.describing import describe
+from tasks.discover.text.grouping import group_narratives
+from tasks.discover.topic_ids import topic_ids
+from tasks.discover.trends import Trend, trends_of
+from warehouse import topics as store
+from warehouse.narratives import digests, set_digests
+from warehouse.sql import Row
+from warehouse.uncovered import TopicOnModel, topics_on_models
+
+_OF_THE_GROUPING = ("label", "typical_report_id", "phrases", "found")
+
+
+def update_topics(reading: Reading) -> bool:
+    """Returns whether anything was out of date."""
+    connection = reading.connection
+    dismissed = {each.report_id for each in reading.decided if each.decision == "dismiss"}
+    grouped = {"": reading.digest(store.digest_of_uncovered(connection))}
+    counted = {
+        "": reading.digest(grouped, reading.as_of, sorted(dismissed), store.digest_of_counts(connection))
+    }
+    if digests(connection, "figures") == counted:
+        return False
+    if digests(connection, "topics") != grouped:
+        _group(reading, dismissed)
+        set_digests(connection, "topics", grouped)
+    reading.go_on()
+    _rank(reading, dismissed)
+    set_digests(connection, "figures", counted)
+    return True
+
+
+def _group(reading: Reading, dismissed: Collection[str]) -> None:
+    rows = np.flatnonzero(reading.mask("is_uncovered") & reading.mask("has_narrative"))
+    connection, report_ids = reading.connection, [reading.report_ids[row] for row in rows.tolist()]
+    ids: list[int | None] = []
+    topics = []
+    if len(rows):
+        weights = reading.corpus.weights[rows]
+        reading.go_on()
+        groups = group_narratives(weights, reading.columns["lot"].to_numpy()[rows], reading.go_on).tolist()
+        before, last_id = store.topic_of_reports(connection), store.last_topic_id(connection)
+        ids = topic_ids(report_ids, groups, before, dismissed, last_id)
+        # From 0, with −1 for no topic.
+        distinct, groups = np.unique([0, *(each or 0 for each in ids)], return_inverse=True)
+        described = describe(reading.corpus, weights, reading.columns["text"].take(rows), groups[1:] - 1)
+        for topic_id, each in zip(distinct[1:].tolist(), described, strict=True):
+            reading.go_on()
+            values = each.label, report_ids[each.typical], each.phrases, each.found
+            topics.append({"topic_id": topic_id, **dict(zip(_OF_THE_GROUPING, values, strict=True))})
+    members = {"topic_id": pa.array(ids, pa.int32()), "report_id": pa.array(report_ids, pa.string())}
+    store.replace_topics(connection, topics, members)
+
+
+def _rank(reading: Reading, dismissed: Collection[str]) -> None:
+    """Each model is tested apart, since each has its own days in service and its own first report."""
+    connection, by_topic = reading.connection, defaultdict(list)
+    on_models = topics_on_models(connection, reading.as_of, store.members(connection))
+    for each, trend in zip(on_models, trends_of(on_models), strict=True):
+        by_topic[each.topic_id].append((each, trend))
+    figures = [
+        _figures(topic, by_topic[topic["topic_id"]]) for topic in store.topics_counted(connection, dismissed)
+    ]
+    figures.sort(key=_urgency, reverse=True)
+    ranked = [each | {"rank": rank, "as_of": reading.as_of} for rank, each in enumerate(figures, 1)]
+    store.replace_figures(connection, ranked)
+
+
+def _figures(topic: Row, on_models: Sequence[tuple[TopicOnModel, Trend]]) -> Row:
+    commonest, trends = on_models[0][0], [trend for _, trend in on_models]
+    steepest = min(trends, key=lambda each: (each.p_value is None, each.p_adjusted, each.p_value))
+    expected = [each.expected for each in trends if each.expected is not None]
+    return {name: value for name, value in topic.items() if name not in _OF_THE_GROUPING} | {
+        "model": commonest.model,
+        "recent": sum(each.recent for each, _ in on_models),
+        "earlier": sum(each.earlier for each, _ in on_models),
+        "expected": sum(expected) if len(expected) == len(trends) else None,
+        "p_value": steepest.p_value,
+        "p_adjusted": steepest.p_adjusted,
+        "rising": steepest.rising and topic["new_reports"] > 0,
+        "starter_case": starter_for_topic(
+            vars(commonest), topic["label"], topic["phrases"], topic["found"], topic["reports"]
+        ),
+    }
+
+
+def _urgency(topic: Row) -> tuple[bool, bool, int, int, int]:
+    new = topic["new_reports"]
+    return new > 0, topic["rising"], gravity(topic["worst_hazard_level"]), new, topic["units"]
