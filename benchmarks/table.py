@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import life, loading, narratives
+from benchmarks import directives, life, loading, narratives
 from benchmarks.measuring import Measured, Row
 from benchmarks.nights import Nights
 
@@ -17,6 +17,7 @@ def main() -> None:
         nights = Nights(Path(folder))
         groups: dict[str, Callable[[], Iterable[Row]]] = {
             "life": life.rows,
+            "directives": directives.compliance_tables,
             "load": _loads,
             "night": nights.one_year,
             "decade": nights.ten_years,

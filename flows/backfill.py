@@ -15,6 +15,7 @@ from tasks.assess.case_schema import parse_case
 from tasks.publish.publishing import mark_finished, publish_on_failure, writing
 from tasks.revisit.backfill import Backfill
 from tasks.revisit.backfill_dates import Every, backfill_dates
+from tasks.workspace.budget import Budget
 from tasks.workspace.case_files import read_cases, require_cases
 from tasks.workspace.lock import writer_lock
 from tasks.workspace.paths import Workspace
@@ -42,7 +43,7 @@ def backfill(
 
     with writer_lock(space):
         with publish_on_failure(space), writing(space) as connection, assessor(settings) as assess:
-            work, progress = Handle(Backfill(connection, sources, assess)), Progress()
+            work, progress = Handle(Backfill(connection, sources, assess, Budget.of(settings))), Progress()
             # A load belongs to a run, so the first date goes alone.
             with running(space, settings, connection, dates[0], "backfill", only) as first:
                 run = Handle(first)

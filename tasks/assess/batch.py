@@ -11,6 +11,7 @@ from fleetrisk import __version__
 from schemas.errors import InputError
 from tasks.assess import isolation
 from tasks.assess.case import CaseResult, assess, failed
+from tasks.evidence.background import EarlierRuns
 from tasks.evidence.jobs import CaseJob, prepare
 from tasks.evidence.records import Records
 from tasks.workspace.budget import Budget, OverBudgetError, within
@@ -21,15 +22,21 @@ _overran: dict[str, tuple[object, InputError]] = {}
 
 
 def prepare_jobs(
-    sources: Sequence[CaseSource], connection: DuckDBPyConnection, as_of: date, budget: Budget
+    sources: Sequence[CaseSource],
+    connection: DuckDBPyConnection,
+    as_of: date,
+    budget: Budget,
+    *,
+    looks_back: bool = True,
 ) -> list[CaseJob]:
     jobs, records = [], Records(connection, as_of)
+    runs = EarlierRuns(connection, as_of, looks_back=looks_back)
     for source in sources:
         if source.case and source.case.modes:
             # Read for every case, so no one case pays for them.
             _ = records.ages
         try:
-            jobs.append(within(budget, partial(prepare, source, records)))
+            jobs.append(within(budget, partial(prepare, source, records, runs)))
         except OverBudgetError as error:
             jobs.append(CaseJob(_failing(source, error), as_of, None))
             # What the cases share may have been left half made.

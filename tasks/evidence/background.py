@@ -28,7 +28,15 @@ MONTHS_BACK = (3, 6, 12)
 class EarlierRuns:
     """What the runs before one have left, as of a date. It is read once, for all cases."""
 
-    def __init__(self, connection: DuckDBPyConnection, as_of: date, before_run: int | None = None) -> None:
+    def __init__(
+        self,
+        connection: DuckDBPyConnection,
+        as_of: date,
+        before_run: int | None = None,
+        *,
+        looks_back: bool = True,
+    ) -> None:
+        """A backfill does not look back at recent fits, since it assesses several dates before it stores any."""
         self.flags = earlier_flags(connection, as_of, before_run)
         self.baselines = cache(partial(earlier_fits.baselines, connection, before_run=before_run))
         # Two days short, so that a month's end finds the end of a shorter month.
@@ -36,7 +44,7 @@ class EarlierRuns:
             as_of - timedelta(min(round(months * DAYS_PER_MONTH) - 2, as_of.toordinal() - 1))
             for months in MONTHS_BACK
         )
-        self.recent_fits = [earlier_fits.fits_near(connection, day, before_run) for day in days]
+        self.recent_fits = [earlier_fits.fits_near(connection, day, before_run) for day in days if looks_back]
 
 
 @dataclass(frozen=True)

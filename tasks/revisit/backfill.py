@@ -1,18 +1,21 @@
 """A backfill's work on its dates."""
 
 import logging
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import pairwise
 
 from duckdb import DuckDBPyConnection
 
+from tasks.assess.batch import prepare_jobs
 from tasks.assess.case import CaseResult
-from tasks.evidence.jobs import CaseJob, prepare
-from tasks.evidence.records import Records
+from tasks.evidence.jobs import CaseJob
 from tasks.results.recording import record_results
 from tasks.wording import counted
+from tasks.workspace.budget import Budget
 from tasks.workspace.case_files import CaseSource
 from tasks.workspace.run import Run, RunSummary
 
@@ -32,13 +35,24 @@ class Backfill:
     connection: DuckDBPyConnection
     sources: Sequence[CaseSource]
     assess: Callable[[Sequence[CaseJob]], list[CaseResult]]
+    budget: Budget
     _timeless: dict[str, CaseResult] = field(default_factory=dict)
     _earlier: dict[str, tuple[int, CaseJob]] = field(default_factory=dict)
     _failures: defaultdict[str, list[tuple[date, str]]] = field(default_factory=lambda: defaultdict(list))
 
     def batches(self, dates: Sequence[date]) -> list[Sequence[date]]:
         size = min(max(_ASSESSMENTS_AT_ONCE // len(self.sources), 1), _DATES_AT_ONCE)
-        return [dates[first : first + size] for first in range(0, len(dates), size)]
+        # An adopted plan's first date is its baseline, so that is stored before later ones are assessed.
+        starts = {
+            plan.start for each in self.sources if each.case for plan in each.case.plans if plan.adopted
+        }
+        baselines = {bisect_left(dates, start) + 1 for start in starts if start}
+        ends = sorted({0, len(dates), *(end for end in baselines if end < len(dates))})
+        return [
+            dates[first : min(first + size, end)]
+            for begin, end in pairwise(ends)
+            for first in range(begin, end, size)
+        ]
 
     def assess_dates(self, dates: Sequence[date]) -> list[Assessed]:
         """In one call, so that workers can share the dates. A case that uses no records is assessed once."""
@@ -83,8 +97,7 @@ class Backfill:
         return told
 
     def _jobs(self, day: date) -> list[CaseJob]:
-        records = Records(self.connection, day)
-        return [prepare(source, records) for source in self.sources]
+        return prepare_jobs(self.sources, self.connection, day, self.budget, looks_back=False)
 
 
 def _is_timeless(job: CaseJob) -> bool:

@@ -104,7 +104,7 @@ def replay_run(workspace: Workspace, run_id: int) -> Replay:
         texts, replay = texts_of(published, assessments), Replay(run, len(assessments))
         with rebuilt(workspace, loads_seen_by(published, run_id)) as scratch:
             records = Records(scratch, run["as_of"])
-            runs = EarlierRuns(published, run["as_of"], run_id)
+            runs = EarlierRuns(published, run["as_of"], run_id, looks_back=run["cause"] != "backfill")
             jobs = [prepare(stored_source(row, texts), records, runs) for row in assessments]
             results = assess_jobs(
                 list(map(_without_background, jobs)) if run["version"] == FIRST_RELEASE else jobs,

@@ -85,13 +85,15 @@ CREATE VIEW record_versions AS SELECT
     report_id, -- The report's number, for a defect report.
     date,
     is_current, -- False once replaced or undone, and for a repeat of what was already on file.
-    record, -- The version's columns, as JSON.
+    record, -- The version's columns, as JSON. Those added since format 5 are left out where they are not given.
     line, -- Its line in the file.
     load_id
 FROM (
     SELECT 'units' AS kind, *, to_json(version) AS record FROM store.units AS version
     UNION ALL BY NAME SELECT 'utilisation' AS kind, *, to_json(version) AS record FROM store.utilisation AS version
-    UNION ALL BY NAME SELECT 'defects' AS kind, *, to_json(version) AS record FROM store.defects AS version
+    UNION ALL BY NAME SELECT 'defects' AS kind, *,
+        if(reported IS NULL, json_merge_patch(to_json(version), '{"reported": null}'), to_json(version)) AS record
+    FROM store.defects AS version
     UNION ALL BY NAME SELECT 'inspections' AS kind, *, to_json(version) AS record FROM store.inspections AS version
     UNION ALL BY NAME SELECT 'actions' AS kind, *, to_json(version) AS record FROM store.actions AS version
 )
