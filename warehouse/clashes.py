@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from schemas.ids import id_key
-from schemas.records import FLOWN, KINDS
 from warehouse.sql import scalar
 
 # Block time is this much longer than air time on short legs.
@@ -53,6 +52,8 @@ def _replacements(kind: str) -> str:
 
 
 def _blanked(connection: DuckDBPyConnection, kind: str) -> dict[str, Found]:
+    from schemas.records import FLOWN, KINDS  # Here, so that `status` starts without pandas.
+
     def is_lost(name: str) -> str:
         # A reading holds its own day's flying.
         now = f"coalesce(arriving.{name}, arriving.total_{name})" if name in FLOWN else f"arriving.{name}"

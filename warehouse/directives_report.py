@@ -28,7 +28,7 @@ OF_DIRECTIVES = {
             sum(units) FILTER (month < date_trunc('month', as_of) + INTERVAL 12 MONTH) AS first_year,
             sum(units) AS in_all
         FROM store.workload SEMI JOIN {_CHOSEN} USING (case_id, plan) JOIN store.latest USING (run_id, case_id)
-        WHERE operator IS NOT NULL GROUP BY ALL
+        WHERE operator IS NOT NULL GROUP BY case_id, plan, operator
         QUALIFY row_number() OVER (PARTITION BY case_id, plan ORDER BY in_all DESC, operator) <= {MOST_TASKS}
         ORDER BY case_id, plan, in_all DESC, operator""",
     "proposed_tables": "FROM proposed_tables",

@@ -23,23 +23,12 @@ def test_todays_format_is_stored():
     assert (FOLDER / f"format-{len(migrations())}.tar.xz").exists(), "Run python -m tests.formats.write"
 
 
-def versions(rows):
-    """A column that a table has gained is an empty key of `record`, where the records never gave it."""
-    return [
-        row
-        | {"record": {key: value for key, value in json.loads(row["record"]).items() if value is not None}}
-        for row in rows
-    ]
-
-
 def test_every_row_of_every_view_is_still_there(stored):
     publish_warehouse(Workspace.at(stored.root))
     now = contents(stored)
     for view, rows in json.loads((stored.root / "views.json").read_text("utf-8")).items():
         names = list(rows[0]) if rows else []
         before, after = ([[row[name] for name in names] for row in each] for each in (rows, now[view]))
-        if view == "record_versions":
-            before, after = (versions(each) for each in (rows, now[view]))
         assert sorted(after, key=repr) == sorted(before, key=repr), view
 
 

@@ -118,7 +118,6 @@ def test_an_analyst_who_may_not_take_the_lock_tells_a_run_at_work_from_a_killed_
     assert was_left_unfinished(safe.workspace)
 
 
-@pytest.mark.xfail(strict=True, reason="warehouse/clashes.py imports schemas.records, and so pandas")
 def test_status_imports_no_numpy_even_to_read_every_table(safe):
     program = (
         "import sys; from cli.main import app; app(['status'], standalone_mode=False); print(*sys.modules)"
