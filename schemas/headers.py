@@ -44,8 +44,8 @@ HEADER_NAMES = {
         "Submitted, Submitted On, Submitted Date, Date Submitted, Submission Date, 收到日期, 提交日期, 上报日期"
     ),
     "month": _names("Period, Reporting Month, Reporting Period, Year Month, Month Year, 月份, 年月, 月"),
-    "year": _names("Yr, YYYY, 年份, 年"),
-    "day": _names("Day of Month, DD, 日"),
+    "year": _names("Yr, 年份, 年"),
+    "day": _names("Day of Month, 日"),
     "built": _names(
         "Build Year, Year Built, Year of Build, Build Date, Date Built, Manufactured, Manufacture Year, Year Mfr, "
         "Year Manufactured, Year of Manufacture, YOM, Manufacture Date, Date of Manufacture, 出厂日期, 制造年份"
@@ -123,7 +123,7 @@ TELLING_NAMES = {
     "registration": "tail|^reg(?!ion)|registr",
     "operator": "operator|airline|carrier",
     "date": "date|datum|fecha|日期",
-    "day": "^(day|dayno|d|dom|tag|jour|dia)$",
+    "day": "^(day|dayno|dom|tag|jour|dia)$",
     "flight": "flightno|fltno|legno",
     "report_id": "^(id|ref|no|nr|reference)$|(report|defect|snag|fault|event|finding|sdr|occurrence).*(id|no|nr|ref)$",
     "case_id": "case",

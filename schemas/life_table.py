@@ -88,7 +88,7 @@ COLUMN_NAMES = _AGE_NAMES | {
     ),
     "mode": ("failure mode", "cause", "failure cause"),
     "count": (
-        *("n", "counts", "quantity", "qty", "frequency", "freq", "number in state", "units", "number"),
+        *("n", "counts", "quantity", "qty", "frequency", "freq", "number in state", "units"),
         *("number of events", "number of units", "number in group"),
     ),
     "id": (
@@ -115,7 +115,7 @@ STATUS_COLUMNS = ("status", "censored", "censoring", "mode")
 # Beside one another, these may head ages or counts as well as a yes or no.
 OF_FAILURES = frozenset(map(folded, ("failed", "failure", "fail", "failure time", "time to failure")))
 # Names that are ours only where no other column could be meant.
-WEAK_NAMES = frozenset(("x", "l", "u", "r", "from", "to", "no"))
+WEAK_NAMES = frozenset(("x", "l", "u", "r", "from", "to"))
 
 FAILED, SURVIVED, FAILED_BEFORE, FAILED_BETWEEN = "failed", "survived", "failed before", "failed between"
 _OUTCOME_WORDS = {

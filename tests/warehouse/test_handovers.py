@@ -100,7 +100,8 @@ def test_the_inventory_and_the_faas_reports_in_either_order(public_data, tmp_pat
         public_data / "bts" / "b43-737-800-2021-2023.csv",
         public_data / "sdr" / "737-800-2025-jan-jul.csv",
     ]
-    placed = []
+    placed, case = [], (public_data / "sdr" / "skin-cracks.toml").read_text("utf-8")
+    alone = Store(tmp_path).load(*lines(files[1])).evidence(case, "2025-07-31").report_ids
     for order in (1, -1):
         store = Store(tmp_path)
         for file in files[::order]:
@@ -111,4 +112,5 @@ def test_the_inventory_and_the_faas_reports_in_either_order(public_data, tmp_pat
         )
         assert not store.column("SELECT report_id FROM defects WHERE waiting AND condition LIKE '%CRACK%'")
         placed.append(store.sql("SELECT report_id, unit_id FROM defects ORDER BY ALL"))
+        assert list(store.evidence(case, "2025-07-31").report_ids) == list(alone)
     assert placed[0] == placed[1]

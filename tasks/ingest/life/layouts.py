@@ -30,6 +30,8 @@ def lives_of(columns: LifeColumns) -> Lives:
     if "failures" in columns and "survivors" in columns:
         lives = _counts_by_age(columns) if "time" in columns else _two_lists(columns)
     else:
+        if "failures" in columns and "count" not in columns and "time" not in columns:
+            columns.take_as("failures", "count")
         _settle_start_and_end(columns)
         lower, upper = _ages(columns)
         count = columns.counts("count") if "count" in columns else np.ones(len(lower))
@@ -56,7 +58,8 @@ def _ages(columns: LifeColumns) -> tuple[Floats, Floats]:
     for column in ("lower", "upper"):
         if columns.is_named(column, "l", "u", "r"):
             columns.forget(column)
-    if "time" in columns and "upper" not in columns:
+    is_inspected = all(columns.text.header[at].lower().startswith("last") for at in columns.all_at("lower"))
+    if "time" in columns and "upper" not in columns and is_inspected:
         return _time_and_status(columns)
     raise columns.error(
         "a life table needs the columns time and status, or lower and upper. "
@@ -127,19 +130,23 @@ def _all_failures(columns: LifeColumns) -> np.ndarray:
 
 
 def _settle_start_and_end(columns: LifeColumns) -> None:
-    if "start" in columns and "end" in columns and not {"time", "lower", "upper"} & _present(columns):
+    if (
+        "start" in columns
+        and "end" in columns
+        and not any(each in columns for each in ("time", "lower", "upper"))
+    ):
         meanings = ("lower", "upper") if "entry" in columns or _are_intervals(columns) else ("entry", "time")
         columns.take_as("start", meanings[0])
         columns.take_as("end", meanings[1])
         return
-    if "start" in columns and not columns.is_named("start", "from") and "entry" not in columns:
+    if "start" in columns and "end" in columns:
+        if "time" in columns and columns.is_named("start", "start"):
+            raise columns.rivals([columns.all_at("end")[0], columns.all_at("time")[0]], "time")
+        return
+    if columns.is_named("start", "start", "tstart", "startage") and "entry" not in columns:
         columns.take_as("start", "entry")
     if "end" in columns and not columns.is_named("end", "to") and "time" not in columns:
         columns.take_as("end", "time")
-
-
-def _present(columns: LifeColumns) -> set[str]:
-    return {column for column in ("time", "lower", "upper") if column in columns}
 
 
 def _are_intervals(columns: LifeColumns) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from schemas.ids import key_of
+from schemas.life_table import column_named
 from tasks.ingest.life.columns import LifeColumns
 from tasks.ingest.life.layouts import Lives
 from tasks.ingest.readers.tally import quoted
@@ -15,7 +16,7 @@ _UNITS_THAT_SHOW_A_PATTERN = 3
 
 def with_repeats(columns: LifeColumns, lives: Lives) -> Lives:
     """Each of a unit's rows begins at the age at which the one before it ends."""
-    named = [at for at in columns.all_at("id") if all(columns.peek(at))]
+    named = [at for at in columns.all_at("id") if all(columns.peek(at)) and not _is_a_measure(columns, at)]
     histories = {at: _histories(columns, lives, at) for at in named}
     if not named:
         _refuse_unnamed_ids(columns, lives)
@@ -43,6 +44,12 @@ def with_repeats(columns: LifeColumns, lives: Lives) -> Lives:
             entry[rows[1:]] = lives.lower[rows[:-1]]
     columns.note(f"{columns.titles([at])} repeats, so each unit goes on at its age after a failure.")
     return replace(lives, entry=entry, units=len(histories[at]))
+
+
+def _is_a_measure(columns: LifeColumns, at: int) -> bool:
+    """As "hours" in every row under "Unit"."""
+    first, *others = set(columns.peek(at))
+    return not others and len(first) > 1 and column_named(first) == "time"
 
 
 def _histories(columns: LifeColumns, lives: Lives, at: int) -> list[list[int]]:

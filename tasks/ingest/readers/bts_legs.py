@@ -24,7 +24,7 @@ def _adapt(columns: Columns, around: Surroundings) -> dict[str, np.ndarray]:
     if "origin" in columns:
         columns["origin"] = columns["origin"].mapped(lambda text: parse_prose(text) or "")
     columns["flight"] = _legs(columns, around)
-    has_no_time = columns["hours"].where(is_blank)
+    has_no_time, never_flown = columns["hours"].where(is_blank), columns["hours"].where(is_zero)
     everywhere = np.ones(len(has_no_time), dtype=bool)
     columns["hours"] = Cells(columns["hours"].mapped(_minutes_as_hours).text, everywhere)
     columns["cycles"] = Cells(pa.array(np.where(has_no_time, "", "1"), pa.string()))
@@ -33,7 +33,7 @@ def _adapt(columns: Columns, around: Surroundings) -> dict[str, np.ndarray]:
     is_cancelled = columns.pop("cancelled").where(
         lambda text: re.fullmatch(r"1([.,]0*)?|(?i:true)", text.strip())
     )
-    return {"cancelled legs": is_cancelled & (has_no_time | columns["hours"].where(is_zero))}
+    return {"cancelled legs": is_cancelled & (has_no_time | never_flown)}
 
 
 def _adapt_airport_table(columns: Columns, around: Surroundings) -> dict[str, np.ndarray]:

@@ -116,12 +116,10 @@ class Headers:
             if (positions := source.positions(header)) is None or self._names_its_own_units(source, header):
                 continue
             for column, places in self._candidates(header.cells).items():
-                is_ours = folded(header.cells[places[0]]) in self.overrides or column in _ADDED_TO_SOURCES
-                if (
-                    is_ours
-                    and column in set(source.kind.columns) - {"reported"}
-                    and places[0] not in positions.values()
-                ):
+                is_chosen = folded(header.cells[places[0]]) in self.overrides
+                is_free = places[0] not in positions.values() or (is_chosen and source.kind is UNITS)
+                is_ours = column in source.kind.columns and column != "reported"
+                if is_ours and is_free and (is_chosen or column in _ADDED_TO_SOURCES):
                     positions.setdefault(column, places[0])
             return Layout(
                 source.kind,
@@ -137,10 +135,7 @@ class Headers:
 
     def _names_its_own_units(self, source: Source, header: Header) -> bool:
         """An operator's roster may have borrowed a public one's columns."""
-        ids = self._candidates(header.cells).get("unit_id", [])
-        return source.kind is UNITS and any(
-            self.columns.get(folded(header.cells[at])) == "unit_id" for at in ids
-        )
+        return source.kind is UNITS and "unit_id" in self._candidates(header.cells)
 
     def _of_operator(self, header: Header, place: Place) -> Layout:
         found = self._candidates(header.cells)
@@ -194,6 +189,9 @@ class Headers:
 
 def _stand_in_for_date(found: dict[str, list[int]], header: Header) -> tuple[str, ...]:
     """Where a month stands for the date, gives the columns that complete it."""
+    if "night" in map(folded, header.cells):
+        # Then "Day" is the flying by day.
+        found.pop("day", None)
     if "date" in found:
         days = header.values(found["date"][0])
         if "month" not in found or not days or not all(map(is_a_day_of_the_month, days)):
@@ -208,9 +206,11 @@ def _stand_in_for_date(found: dict[str, list[int]], header: Header) -> tuple[str
 
 
 def _stand_in_for_in_service(layout: Layout, built: list[int], place: Place) -> None:
-    if len(built) != 1 or not layout.header.values(built[0]):
-        return
-    title = quoted(layout.header.cells[built[0]])
-    if any(fits(layout.header._replace(below=[row]), built[0], "in_service") for row in layout.header.below):
-        layout.positions["in_service"], layout.dispensable = built[0], ("in_service",)
-        layout.notes.append(f"{place}: each unit is taken to be in service from {title}.")
+    header = layout.header
+    for at in built:
+        if any(fits(header._replace(below=[row]), at, "in_service") for row in header.below):
+            layout.positions["in_service"], layout.dispensable = at, ("in_service",)
+            layout.notes.append(
+                f"{place}: each unit is taken to be in service from {quoted(header.cells[at])}."
+            )
+            return

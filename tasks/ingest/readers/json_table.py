@@ -128,7 +128,7 @@ def _sheet(file: str, part: str, records: _Records, is_known: Callable[[str], bo
             elif is_flat:
                 yield Row(line, [record.get(key) for key in keys])
             else:
-                yield Row(line, [value_at(record, path, is_known(title)) for title, path in columns])
+                yield Row(line, [value_at(record, title, path) for title, path in columns])
 
     sheet = Sheet(file, part, rows)
     sheet.warnings += [

@@ -26,7 +26,7 @@ _SHARE_RETIRED_IN_A_USUAL_YEAR = 0.2
 # An operator's roster may keep the aircraft that had a registration before.
 _NAME_EARLIER_HOLDERS = f"""
     UPDATE staged_units AS old SET unit_id = unit_id || ' (' || serial || ')', registration = unit_id
-    WHERE registration IS NULL AND EXISTS (
+    WHERE registration IS NULL AND retired IS NOT NULL AND EXISTS (
         FROM staged_units AS new WHERE {id_key("new.unit_id")} = {id_key("old.unit_id")}
             AND {serial_key("new.serial")} <> {serial_key("old.serial")}
             AND coalesce(new.retired, DATE '9999-01-01') > old.retired
@@ -73,9 +73,12 @@ def settle_listings(
     fleet = _aircraft(_listings(connection, chosen, today if yearly else None))
     years = sorted({each.year for aircraft in fleet for each in aircraft.listings if each.year})
     holders = _holders(fleet)
+    # Such a row may be the aircraft's last listing.
+    problems = connection.execute(f"SELECT {id_key('unit_id')} FROM staged_problems WHERE kind = 'units'")
+    quarantined = {tail for (tail,) in problems.fetchall()}
     for aircraft in fleet:
         last = aircraft.latest
-        if last.year and last.year < years[-1] and not last.retired:
+        if last.year and last.year < years[-1] and not last.retired and last.tail not in quarantined:
             # An inventory stands at its year's end, and the aircraft may have flown until the next.
             is_replaced = holders[last.tail] is not aircraft
             aircraft.retired = date(last.year if is_replaced else years[years.index(last.year) + 1], 12, 31)

@@ -13,6 +13,7 @@ Keys = dict[str, "Keys"]
 
 _DEPTH = 3
 _ITS_VALUE = ("id", "code", "name", "value", "no", "date")
+_MAY_BE_ANYTHING = ("reported", "built", "day", "month", "year", "minutes")
 _WRAPPERS = ("attributes", "properties", "fields", "data", "record")
 
 
@@ -30,12 +31,12 @@ def columns_of(keys: Keys, is_known: Callable[[str], bool], place: Place) -> lis
     return [column for key in keys for column in _columns(key, (key,), keys[key], is_known, place)]
 
 
-def value_at(record: dict[str, Any], path: Path, is_main: bool) -> Any:
-    """`is_main` where a record may as well give the value bare, in place of the object."""
+def value_at(record: dict[str, Any], title: str, path: Path) -> Any:
+    """Where a column has its object's own name, a record may as well give the value bare."""
     value: Any = record
     for key in path:
         if not isinstance(value, dict):
-            return value if is_main else None
+            return value if title == path[0] else None
         value = value.get(key)
     return value
 
@@ -56,24 +57,24 @@ def _columns(
     meanings = {COLUMN_BY_HEADER.get(folded(each)) for each in titles.values()}
     has_its_value = column in meanings or (column == "unit_id" and meanings & {"registration", "serial"})
     is_named_by_user = any(folded(titles[key]) not in COLUMN_BY_HEADER for key in known)
-    if is_known(title) and not has_its_value and not is_named_by_user:
+    if column and column not in _MAY_BE_ANYTHING and not has_its_value and not is_named_by_user:
         titles[_main_key(title, column, keys, place)] = title
-    if not any(map(is_known, titles.values())):
+    if not is_ours and (not column or column in _MAY_BE_ANYTHING):
         # Queries may read the object as it came.
         yield title, path
     for key, inner in keys.items():
         yield from _columns(titles[key], (*path, key), inner, is_known, place)
 
 
-def _main_key(title: str, column: str | None, keys: Keys, place: Place) -> str:
-    alike = [key for key in keys if column and COLUMN_BY_HEADER.get(folded(key)) == column]
+def _main_key(title: str, column: str, keys: Keys, place: Place) -> str:
+    alike = [key for key in keys if COLUMN_BY_HEADER.get(folded(key)) == column]
     candidates = alike or [key for key in keys if folded(key) in _ITS_VALUE]
     measures = [key for key in keys if folded(key) in ("unit", "units", "uom")]
     if len(candidates) != 1 or measures:
         nested = ", ".join(quoted(f"{title}.{key}") for key in list(keys)[:20])
         raise InputError.at(
             place,
-            f"{quoted(title)} holds several things: {nested}. Name the one that is {column or 'meant'} under "
+            f"{quoted(title)} holds several things: {nested}. Name the one that is {column} under "
             "[columns] in fleetrisk.toml, with its nested key on the left and our column on the right.",
         )
     return candidates[0]

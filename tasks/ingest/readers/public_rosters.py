@@ -1,5 +1,7 @@
 """Public lists of aircraft: the BTS Schedule B-43 inventory, the FAA's registry and OpenSky's database."""
 
+import re
+
 import numpy as np
 import pyarrow.compute as pc
 
@@ -10,6 +12,11 @@ from tasks.ingest.readers.sheet import Cells, Header, Sheet
 from tasks.ingest.readers.source import Columns, Positions, Source, Surroundings, blank_if_zero, with_its_n
 from tasks.ingest.readers.words import is_blank
 
+# Carriers add the cabin or a conversion to the model, which would take the aircraft out of a case on that model.
+_CABIN = re.compile(
+    r"(?<=\w{3})[-/ ]?((ALL[- ]?)?(PAX|PSGR|PASSENGERS?|CARGO)([- ]?ONLY)?|BCF|BDSF|(?<=\d)SF)$",
+    re.IGNORECASE,
+)
 _WHOLE_ZIP = "Load ReleasableAircraft.zip whole, or a zip of its MASTER.txt and ACFTREF.txt."
 
 
@@ -29,6 +36,8 @@ def _adapt_inventory(columns: Columns, around: Surroundings) -> dict[str, np.nda
     # The date of acquisition is the carrier's, which may be decades into the aircraft's life.
     built = columns["manufacture_year"].mapped(blank_if_zero)
     columns["in_service"] = _first_filled(columns["in_service"], built) if "in_service" in columns else built
+    columns["model_as_filed"] = columns["model"]
+    columns["model"] = columns["model"].mapped(lambda text: _CABIN.sub("", text.strip()))
     if carrier := columns.get("carrier"):
         columns.setdefault("operator", carrier)
     return {}

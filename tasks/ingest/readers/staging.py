@@ -88,6 +88,7 @@ class _Staging:
             return
         if (models := public_rosters.models_by_code(sheet, Header.at(head[0], head))) is not None:
             self.models |= models
+            self.notes.append(f"{sheet.place}: read as the FAA registry's table of types, not as records.")
             self.not_understood.append(public_rosters.models_without_registry(sheet.place))
             return
         if (layout := self.headers.layout(head, sheet.place)) is None:

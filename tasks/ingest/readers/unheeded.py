@@ -12,10 +12,10 @@ from tasks.ingest.readers.dates import is_date
 from tasks.ingest.readers.layout import Layout
 from tasks.ingest.readers.tally import quoted
 
-_A_DAY = re.compile(r"day(?!s)|^dd?$|^dom$|^tag$|^jour$|^dia$")
+_A_DAY = re.compile("(week)?day(ofweek|name|no)|weekday|dow|dd|dom|tag|jour|dia")
 _A_MEASURE = re.compile(r"uom|measure|^(time|duration|hours?)?units?(oftime)?$|单位")
 _OTHER_MEASURES = re.compile(r"m|mins?|minutes?|s|secs?|seconds?|days?|tenths?|thousands?|分钟")
-_A_COUNT = "^(qty|quantity|count|occurrences|数量|次数)$|^(numberof|noof)|(qty|count)$"
+_A_COUNT = "^(qty|quantity|count|occurrences|数量|次数)$"
 _A_STATUS = "status|^state$|cancel|void|delet|planned|^(is)?active$|状态"
 _HARMLESS = re.compile(
     r"active|inservice|flown|actual|completed?|closed|done|arrived|landed|approved|ok|valid"
@@ -24,10 +24,12 @@ _MEANINGS = {
     UNITS.name: {
         r"^(aircraft|unit|fleet|operating|service)?status$|^(is)?active$|^状态$": "a unit is in service until its "
         "date under retired",
-        "^(qty|quantity|count|数量)$": "each row is one unit",
+        _A_COUNT: "each row is one unit",
     },
     UTILISATION.name: {_A_STATUS: "every row counts as flown", _A_COUNT: "each row counts once"},
-    DEFECTS.name: {_A_COUNT: "each report is one failure"},
+    DEFECTS.name: {
+        f"{_A_COUNT}|^(numberof|noof)(crack|defect|fail|event|finding|occur)": "each report is one failure"
+    },
     INSPECTIONS.name: {_A_STATUS: "every row counts as done"},
     ACTIONS.name: {_A_STATUS: "every row counts as done"},
 }
@@ -58,7 +60,7 @@ def about_attributes(
 
 def _refuse_days_in_months(layout: Layout, unheeded: list[int], place: Place) -> None:
     header = layout.header
-    days = [at for at in unheeded if _A_DAY.search(folded(header.cells[at])) and header.values(at)]
+    days = [at for at in unheeded if _A_DAY.fullmatch(folded(header.cells[at])) and header.values(at)]
     if days:
         raise InputError.at(
             place,

@@ -131,7 +131,7 @@ class ValueReader:
 
     def _parser(self, name: str, order: str | None) -> Callable[[str], Any]:
         parsers: dict[str, Callable[[str], Any]] = {
-            "id": words.parse_id,
+            "id": words.parse_serial if name == "serial" else words.parse_id,
             "name": words.parse_name,
             "prose": words.parse_prose,
             "ata": words.parse_ata,

@@ -21,7 +21,7 @@ _INVISIBLE = re.compile("[\0\u00ad\u200b-\u200f\u2060\ufeff]")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _FAILED_FORMULA = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#{3,})")
 _ROUNDED_BY_EXCEL = re.compile(r"\d(([.,]\d+)?E\+\d\d|[.,]\d+e\+\d\d)")
-_GROUPED_BY_EXCEL = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.00?)?")
+_GROUPED_BY_EXCEL = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.00?)?")
 IDS_REMEMBERED = 1 << 16
 
 
@@ -71,14 +71,21 @@ def parse_id(text: str) -> str | None:
     if _ROUNDED_BY_EXCEL.fullmatch(name):
         raise ValueError("has lost digits in a spreadsheet; format the column as text and export it again")
     if _GROUPED_BY_EXCEL.fullmatch(name):
-        name = name.replace(",", "")
+        name = re.sub("[, ]", "", name)
     return re.sub(r"^(\d+)[.,]00?$", r"\1", _DASHES.sub("-", name)) or None
+
+
+def parse_serial(text: str) -> str | None:
+    """In other ids a point may be meant."""
+    serial = parse_id(text)
+    return serial.replace(".", "") if serial and re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+", serial) else serial
 
 
 def parse_ata(text: str) -> str | None:
     if is_blank(text):
         return None
-    if code := ata_code(parse_name(text) or ""):
+    # A spreadsheet may show 5330 with a thousands separator.
+    if code := ata_code(re.sub(r"^([1-9])[,.' ](\d{3})$", r"\1\2", parse_name(text) or "")):
         return code
     raise ValueError("is not an ATA code, such as 53, 5330 or 53-30")
 

@@ -69,6 +69,11 @@ def test_a_late_filing_is_warned_of_and_a_mistyped_year_retires_nothing(read):
     assert read(B43 + "2021,ZZ,2001,1,N1,7\n2201,ZZ,2001,2,N2,7").rows("retired") == [None, None]
 
 
+def test_an_aircraft_whose_last_listing_is_in_quarantine_stays_in_service(read):
+    staged = read(B43 + "2021,ZZ,2001,1,N1,737\n2022,ZZ,2001,1,N1,\n2022,ZZ,2001,2,N2,737\n")
+    assert (staged.rows("retired"), staged.problems()) == ([None, None], [(3, "model")])
+
+
 def test_an_operators_year_is_an_inventorys_only_if_units_come_again(read):
     assert read("Year,Reg,Type\n1995,A1,737\n2001,A2,737\n").rows("retired") == [None, None]
     staged = read("Year,Reg,Type\n2022,A1,737\n2022,A2,737\n2023,A1,737-800\n")
@@ -134,3 +139,10 @@ def test_one_airports_table_needs_an_air_time(read, refusal):
     ]
     assert staged.file.rows_quarantined == 0 and "only part of each aircraft's flying" in staged.warnings
     assert "has no air time" in refusal(AIRPORT.format("Actual elapsed time (Minutes)"))
+
+
+def test_an_inventorys_model_loses_its_cabin(read):
+    models = ["B737-890ALLPAX", "737-832-PSGR", "B737-800BCF", "767-300F"]
+    staged = read(B43 + "".join(f"2021,ZZ,2001,{n},N{n},{model}\n" for n, model in enumerate(models, 1)))
+    assert staged.rows("model") == ["B737-890", "737-832", "B737-800", "767-300F"]
+    assert staged.rows("attributes->>'model_as_filed'") == models

@@ -51,6 +51,23 @@ def test_other_days_and_minutes(read, header, row):
     assert read("\n".join([header, *rows])).rows("date, hours, cycles, monthly") == LEGS
 
 
+def test_flying_by_day_is_no_day_of_the_month(read):
+    assert read("Reg,Month,FH,Day,Night,FH per day\nA1,2024-03,25,20,5,0.8\n").rows("monthly") == [True]
+
+
+def test_objects_that_are_none_of_our_columns_stay_whole(read):
+    report = {
+        "report": "R1",
+        "reg": "A1",
+        "date": "2025-01-31",
+        "origin": {"x": 1},
+        "reported": {"by": "pilot"},
+    }
+    assert read(json.dumps([report])).rows("attributes->>'origin', attributes->>'reported'") == [
+        ('{"x": 1}', '{"by": "pilot"}')
+    ]
+
+
 def test_a_report_may_be_dated_in_three_columns_and_a_bad_day_is_no_month(read):
     assert read("Report No,Reg,Year,Month,Day\nR1,A1,2024,3,4\n").rows("date") == ["2024-03-04"]
     staged = read("Reg,Year,Month,Day,FH\nA1,2024,2,,5\nA1,2024,2,30,5\nA1,2024,2,Mon,5\n")
@@ -221,3 +238,9 @@ def test_a_refusal_advises_only_what_fits(refusal, text, lines):
 def test_so_does_a_warning(read, column):
     warnings = read("Report No,Reg,Date,{}\nR1,A1,2025-01-31,{}".format(*column.split("\n"))).warnings
     assert "only as an attribute" in warnings and not advised(warnings)
+
+
+@pytest.mark.parametrize("mark", ",. ")
+def test_a_spreadsheet_may_group_the_digits_of_a_code(read, mark):
+    staged = read(f"report_id;unit_id;date;ata;serial\nR1;A1;2025-01-31;5{mark}330;30{mark}123\n")
+    assert staged.rows("ata, serial") == [("5330", "30123")]
