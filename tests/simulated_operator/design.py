@@ -100,7 +100,7 @@ def draw_design(random: np.random.Generator) -> Design:
         units=int(random.integers(300, 401)),
         units_per_aircraft=one_of(1, 2),
         cycles_per_month=random.uniform(150, 250),
-        hours_per_cycle=random.uniform(1, 3),
+        hours_per_cycle=random.uniform(1, 2),
         shape=1 if fit == "constant" else round(random.uniform(1.5, 4), 2),
         failures=random.uniform(50, 80),
         after_failure=after_failure,
