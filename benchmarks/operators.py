@@ -47,6 +47,9 @@ HEADINGS = {
 }
 WITH_INTERVALS = [figure for figure in Figure if figure is not Figure.DAYS_TO_CORRECT]
 
+# Chosen after the results were seen: the situations to which the misses were traced.
+BIASED = {Situation.MISSING_RETURNS, Situation.FOUND_EARLY, Situation.SURVEY}
+
 
 class Forecast(NamedTuple):
     value: float
@@ -153,8 +156,10 @@ def _print_table(headings: Sequence[str], lines: Sequence[Sequence[object]]) -> 
 
 def print_tables(trials: Sequence[Trial]) -> None:
     groups = {"All": trials} | {
-        situation.value: [one for one in trials if one.design.has(situation)] for situation in Situation
+        situation.value + " †" * (situation in BIASED): [one for one in trials if one.design.has(situation)]
+        for situation in Situation
     }
+    groups["None of the † situations"] = [one for one in trials if not one.design.situations & BIASED]
     _print_table(
         ["Situation", "Operators", *(HEADINGS[figure] for figure in Figure)],
         [[name, len(own), *(_ratio_cell(own, figure) for figure in Figure)] for name, own in groups.items()],
