@@ -69,11 +69,11 @@ class Nights:
         return Operator.with_records(self._folder / "one-year", years=1)
 
     @cached_property
-    def _night(self) -> Measured:
+    def night(self) -> Measured:
         return self.operator.night()
 
     def one_year(self) -> Iterator[Row]:
-        night = self._night
+        night = self.night
         empty = measure(sys.executable, "-m", "benchmarks.empty_flow", self.operator.root)
         work = f"A night with one year of records (warehouse {self.operator.published_mb:,.0f} MB)"
         yield Row(work, night, "an empty Prefect flow", empty, within_times=4)
@@ -86,7 +86,7 @@ class Nights:
             add_earlier_nights(connection, 3650)
         night = operator.night()
         work = f"A night with ten years of records and results (warehouse {operator.published_mb:,.0f} MB)"
-        yield Row(work, night, "the night with one year", self._night, within_times=1.5, most_mb=2000)
+        yield Row(work, night, "the night with one year", self.night, within_times=1.5, most_mb=2000)
         yield from operator.quick_commands("ten years")
 
     def triggered(self) -> Iterator[Row]:
@@ -97,7 +97,7 @@ class Nights:
         yield Row("One report under `serve`, from file to flag", Measured(seconds, None), most_seconds=10)
 
     def on_dask(self) -> Iterator[Row]:
-        local = self._night
+        local = self.night
         yield Row("The one-year night with `dask = 2`", self.operator.night(dask=2), "without Dask", local)
         local, spread = (self.operator.night("--case", _CASE, dask=workers) for workers in (0, 2))
         yield Row("A run of one case with `dask = 2`", spread, "without Dask", local)

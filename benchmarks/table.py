@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import directives, life, loading, narratives
+from benchmarks import directives, life, loading, narratives, parts
 from benchmarks.measuring import Measured, Row
 from benchmarks.nights import Nights
 
@@ -21,6 +21,7 @@ def main() -> None:
             "load": _loads,
             "night": nights.one_year,
             "decade": nights.ten_years,
+            "parts": lambda: parts.rows(nights.operator, nights.night, Path(folder) / "parts"),
             "trigger": nights.triggered,
             "dask": nights.on_dask,
             "narratives": lambda: narratives.rows(Path(folder) / "narratives"),

@@ -10,8 +10,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from schemas.errors import nearest
 from schemas.filter import Filter
 from schemas.guidelines import GuidelineOverrides
-from schemas.mode import Mode
-from schemas.plan import Plan
+from schemas.mode import Mode, Work
+from schemas.plan import MIN_INTERVAL, Plan
 from schemas.toml_file import ANY_CASE, Count, Day, Name, Positive, Probability, Table
 
 Clock = Literal["cycles", "hours"]
@@ -36,6 +36,11 @@ def _in_order(period: tuple[date, date]) -> tuple[date, date]:
 Period = Annotated[tuple[Day, Day], BeforeValidator(_two_dates), AfterValidator(_in_order)]
 
 
+class ShopVisit(Table):
+    work: Work
+    every: Annotated[Positive, Field(ge=MIN_INTERVAL)] | None = None
+
+
 class Fleet(Table):
     where: Filter = Field(default_factory=dict)
     clock: Annotated[Clock, ANY_CASE]
@@ -46,6 +51,13 @@ class Fleet(Table):
     deliveries_per_month: Positive | None = None
     overhaul_every: Positive | None = None
     units_per_aircraft: Annotated[Count, Field(ge=1)] = 1
+    shop_visit: ShopVisit | None = None
+
+    @model_validator(mode="after")
+    def _one_kind_of_overhaul(self) -> Self:
+        if self.shop_visit and self.overhaul_every:
+            raise ValueError("shop_visit and overhaul_every both say when parts are renewed. Keep one.")
+        return self
 
 
 class Usage(Table):

@@ -23,7 +23,9 @@ HEADER_NAMES = {
         "Serial No, S/N, MSN, Manufacturer Serial No, Aircraft Serial No, A/C Serial No, A/C S/N, "
         "序列号, 出厂序号, 生产序号, 飞机序列号"
     ),
-    "engine_serial": _names("ESN, Engine Serial, Engine Serial No, Engine S/N, 发动机序号, 发动机序列号"),
+    "engine_serial": _names(
+        "ESN, Engine Serial, Engine Serial No, Engine S/N, Eng S/N, Engine ID, 发动机序号, 发动机序列号, 发动机编号"
+    ),
     "model": _names(
         "Type, Aircraft Type, Aircraft Model, A/C Type, A/C Model, Engine Model, Engine Type, 机型, 型号, 发动机型号"
     ),
@@ -93,6 +95,42 @@ HEADER_NAMES = {
     "case_id": _names("Case, Case No, Safety Case, 案例, 案例编号"),
     "result": _names("Inspection Result, Finding, Findings, Outcome, 结果, 检查结果"),
     "action": _names("Action Taken, Action Type, 措施, 纠正措施"),
+    "host_id": _names(
+        "Host, Parent, Parent ID, Parent S/N, Parent Serial, Fitted To, Installed In, Next Higher Assembly, NHA, "
+        "NHA S/N, 装机机号, 装机飞机, 所装飞机, 上级件, 上级件序号"
+    ),
+    "position": _names(
+        "Pos, Posn, Pos No, Position No, Engine Position, Engine Pos, Eng Pos, Eng Position, "
+        "位置, 装机位置, 安装位置, 发动机位置, 发位"
+    ),
+    "installed": _names(
+        "Date On, On Date, Installed On, Installed Date, Date Installed, Install Date, Installation Date, "
+        "Date of Installation, Inst Date, Fitted, Fitted On, Date Fitted, Fit Date, On Wing Date, "
+        "装机日期, 安装日期, 装上日期"
+    ),
+    "removed": _names(
+        "Date Off, Off Date, Removed On, Removed Date, Date Removed, Removal Date, Date of Removal, Remove Date, "
+        "Rem Date, Off Wing Date, 拆下日期, 拆卸日期, 拆除日期, 拆发日期"
+    ),
+    "reason": _names(
+        "Removal Reason, Reason for Removal, Reason Removed, 原因, 拆下原因, 拆卸原因, 拆换原因"
+    ),
+    "movement": _names("Movement Type, On/Off, Transaction, Transaction Type, 拆装, 拆装类型, 装拆"),
+    "work": _names(
+        "Work Done, Work Performed, Work Type, Workscope, Work Description, Maintenance, Maintenance Type, "
+        "Maintenance Event, Maintenance Action, Task, 工作, 工作内容, 维修内容, 维修类型, 维修工作, 维修项目"
+    ),
+    # What a report says of the engine or the part, beside its aircraft. These stay among its attributes.
+    "part_serial": _names(
+        "Part Serial No, Part S/N, PSN, Component Serial, Component Serial No, Component S/N, "
+        "部件序号, 部件序列号, 零件序号"
+    ),
+    "engine_total_hours": _names(
+        "Engine TSN, Eng TSN, ETSN, Engine Total Time, 发动机总小时, 发动机自新小时"
+    ),
+    "engine_total_cycles": _names("Engine CSN, Eng CSN, ECSN, 发动机总循环, 发动机自新循环"),
+    "part_total_hours": _names("Part TSN, Part Total Time, Component TSN, 部件总小时, 部件自新小时"),
+    "part_total_cycles": _names("Part CSN, Component CSN, 部件总循环, 部件自新循环"),
 }
 
 # An unknown header that holds one of these may be the column, and is warned of if the column is missing.
@@ -109,6 +147,8 @@ HEADER_HINTS = {
     "part_number": "partn|^pn",
     "in_service": "service|deliver|built|manufactured|交付|服役",
     "retired": "retire|withdr|scrap|退",
+    "removed": "remov|off|until|^end|^to(date)?$|dateto|out|拆",
+    "position": "pos|location|side|station|slot|位",
 }
 
 # A line for [columns] is suggested only for a name that holds the first of these, and not the second.
@@ -127,6 +167,12 @@ TELLING_NAMES = {
     "flight": "flightno|fltno|legno",
     "report_id": "^(id|ref|no|nr|reference)$|(report|defect|snag|fault|event|finding|sdr|occurrence).*(id|no|nr|ref)$",
     "case_id": "case",
+    "host_id": "host|parent|assembly",
+    "installed": "^(date)?(install|fitted)",
+    "removed": "^(date)?remov",
+    "position": "^pos",
+    "work": "work(?!order)|maint",
+    "movement": "move|event|type|action",
     "hours": f"{_OF_HOURS}|(flight|flying|air)time",
     "minutes": "(duration|airborne|flight|flying|air).*min",
     "cycles": f"{_OF_CYCLES}|sectors",
@@ -174,6 +220,10 @@ VALUE_NAMES = {
     "action": {
         "terminated": _names("Terminate, Terminating, Terminating Action, 终止, 已终止"),
         "renewed": _names("Renew, Renewal, 更新, 已更新, 换新"),
+    },
+    "movement": {
+        "installed": _names("Install, Installation, Inst, On, In, Fit, Fitted, 装上, 安装, 装机, 装"),
+        "removed": _names("Remove, Removal, Rem, Off, Out, 拆下, 拆卸, 拆除, 拆"),
     },
     "withdrawn": {
         "true": _names("Yes, Y, T, 1, X, Withdrawn, 是"),

@@ -32,6 +32,16 @@ def is_a_slip(serial: str, other: str) -> str:
     return f"({digits[0]} = {digits[1]} OR {is_near} OR list_sort(split({serial}, '')) = list_sort(split({other}, '')))"
 
 
+def position_key(expression: str) -> str:
+    """SQL for what spellings of a position share: 1 in #1, No. 1 and ENG 01, and L in LH and Left."""
+    bare = (
+        rf"regexp_replace(upper({expression}), '\.0$|ENGINE|ENG|POSITION|POS|NO\b|[^\pL\pN]|号|发', '', 'g')"
+    )
+    number = rf"regexp_replace({bare}, '^(?:NO|E)?0*(\d)', '\1')"
+    left = f"regexp_replace({number}, '^(LEFT|LH|左)$', 'L')"
+    return f"nullif(regexp_replace({left}, '^(RIGHT|RH|右)$', 'R'), '')"
+
+
 def model_family(expression: str) -> str:
     """SQL for what most spellings of a model share: 737 in B737-800, 7378H4 and Boeing 737NG."""
     bare = f"regexp_replace(upper({expression}), '[^A-Z0-9]', '', 'g')"

@@ -1,14 +1,25 @@
 """A case's `[[modes]]`: which reports are failures, and how their life is fitted."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, field_validator, model_validator
 
 from schemas.errors import nearest
 from schemas.filter import Filter
 from schemas.toml_file import ANY_CASE, Count, Name, NonNegative, Positive, Table
 
 MATERIAL_SHAPES = {"aluminium": 4.0, "titanium": 3.0, "low-strength steel": 3.0, "high-strength steel": 2.2}
+
+
+def _as_in_a_filter(given: Any) -> Any:
+    try:
+        return TypeAdapter(Filter).validate_python({"work": given})["work"]
+    except ValueError:
+        raise ValueError('give a value of work, such as "shop visit", or a list of them.') from None
+
+
+Work = Annotated[list[Any], BeforeValidator(_as_in_a_filter)]
+"""Values of a maintenance record's `work`."""
 
 
 class Life(Table):
@@ -83,3 +94,12 @@ class Mode(Table):
     growth: Growth | None = None
     after_failure: Annotated[Literal["leaves", "stays", "renewed"], ANY_CASE] = "leaves"
     history: History | None = None
+    renewed_by: Work | None = None
+    terminated_by: Work | None = None
+    modified_by: Work | None = None
+
+    @property
+    def work(self) -> dict[str, list[Any]]:
+        """The values of work that make each kind of event."""
+        named = {"renewed": self.renewed_by, "terminated": self.terminated_by, "modified": self.modified_by}
+        return {kind: values for kind, values in named.items() if values}

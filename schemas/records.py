@@ -175,4 +175,65 @@ ACTIONS = Kind(
     key=tuple(_work_on_a_case()),
 )
 
-KINDS = {kind.name: kind for kind in (UNITS, UTILISATION, DEFECTS, INSPECTIONS, ACTIONS)}
+
+def _is_removed_after_installation(rows: pd.DataFrame) -> pd.Series:
+    if "removed" not in rows.columns:
+        return pd.Series(True, index=rows.index)
+    return (rows["removed"] >= rows["installed"]).fillna(True).astype(bool)
+
+
+def _is_installed_on_a_host(rows: pd.DataFrame) -> pd.Series:
+    return (rows["host_id"].notna() | (rows["movement"] != "installed")).fillna(True).astype(bool)
+
+
+INSTALLATIONS = Kind(
+    "installations",
+    DataFrameSchema(
+        {
+            "unit_id": _column("id", required=True),
+            "installed": _day(required=True),
+            "host_id": _column("id", required=True),
+            "position": _column("id"),
+            "removed": _day(),
+            "reason": _column("name"),
+            **_amounts(*TOTALS),
+        },
+        checks=Check(_is_removed_after_installation, title="removed", error="is before the installation"),
+    ),
+    key=("unit_id", "installed"),
+)
+
+MOVEMENTS = Kind(
+    "movements",
+    DataFrameSchema(
+        {
+            "unit_id": _column("id", required=True),
+            "date": _day(required=True),
+            "movement": _word("movement"),
+            "host_id": _column("id", required=True),
+            "position": _column("id"),
+            "reason": _column("name"),
+            **_amounts(*TOTALS),
+        },
+        checks=Check(_is_installed_on_a_host, title="host_id", error="is blank"),
+    ).update_column("host_id", nullable=True),
+    key=("unit_id", "date", "movement"),
+)
+
+MAINTENANCE = Kind(
+    "maintenance",
+    DataFrameSchema(
+        {
+            "unit_id": _column("id", required=True),
+            "date": _day(required=True),
+            "work": _column("name", required=True),
+            **_amounts(*TOTALS),
+        }
+    ),
+    key=("unit_id", "date", "work"),
+)
+
+KINDS = {
+    kind.name: kind
+    for kind in (UNITS, UTILISATION, DEFECTS, INSPECTIONS, ACTIONS, INSTALLATIONS, MOVEMENTS, MAINTENANCE)
+}

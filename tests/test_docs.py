@@ -15,8 +15,9 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_tutorial_works_as_written(command, prefect_server, tmp_path):
-    text = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+@pytest.mark.parametrize(("page", "commands_given"), [("tutorial.md", 4), ("engines.md", 3)])
+def test_the_tutorial_works_as_written(page, commands_given, command, prefect_server, tmp_path):
+    text = (ROOT / "docs" / page).read_text("utf-8")
     folder, printed, named, commands = tmp_path, "", None, 0
     for name, language, block in re.findall(
         r"`((?:inbox|cases)/[\w.-]+)`|```(\w+)\n(.*?)```", text, re.DOTALL
@@ -33,7 +34,7 @@ def test_the_tutorial_works_as_written(command, prefect_server, tmp_path):
             done = command(*arguments, cwd=folder, env={"PREFECT_API_URL": prefect_server})
             assert done.returncode == 0, done.stderr
             printed, commands = done.stdout, commands + 1
-    assert commands == 4
+    assert commands == commands_given
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

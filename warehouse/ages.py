@@ -28,6 +28,12 @@ class UnitDays(ArrayTable):
 
 
 @dataclass(frozen=True)
+class EventDays(UnitDays):
+    for_part: Mask
+    """True if a part needs its host's age on the day."""
+
+
+@dataclass(frozen=True)
 class Clocked(UnitDays):
     """NaN is a clock that the record does not give."""
 
@@ -94,9 +100,15 @@ def flown(connection: DuckDBPyConnection, since: date, until: date) -> Amounts:
     )
 
 
-def readings(connection: DuckDBPyConnection, since: date, until: date) -> Totals:
+def readings(connection: DuckDBPyConnection, since: date, until: date, *, installed: bool = False) -> Totals:
+    """With `installed`, those of installations too. Stored ages leave them out, as they do the hosts' flying."""
+    kinds = ("maintenance", *(("installations", "movements") if installed else ()))
     totals = f"unit, {_DAY}, total_hours AS hours, total_cycles AS cycles"
     has_total = "(total_hours IS NOT NULL OR total_cycles IS NOT NULL)"
+    of_work = "".join(
+        f" UNION ALL SELECT {totals}, false, false FROM {_current(kind, since, until)} WHERE {has_total}"
+        for kind in kinds
+    )
     return Totals.from_query(
         connection,
         f"""SELECT {totals}, true AS logged, false AS failed
@@ -104,22 +116,23 @@ def readings(connection: DuckDBPyConnection, since: date, until: date) -> Totals
         UNION ALL SELECT {totals}, false, true
             FROM {_current("defects", since, until)} WHERE {has_total} AND NOT withdrawn
         UNION ALL SELECT {totals}, false, result = 'found'
-            FROM {_current("inspections", since, until)} WHERE {has_total}""",
+            FROM {_current("inspections", since, until)} WHERE {has_total} {of_work}""",
     )
 
 
-def event_days(connection: DuckDBPyConnection) -> UnitDays:
+def event_days(connection: DuckDBPyConnection) -> EventDays:
     """The days on which a case may ask for a unit's age."""
     events = [
-        f"SELECT unit, date FROM {_current(kind, date.min, date.max)}" for kind in ("inspections", "actions")
+        f"SELECT unit, date FROM {_current(kind, date.min, date.max)}"
+        for kind in ("inspections", "actions", "maintenance")
     ]
-    return UnitDays.from_query(
+    return EventDays.from_query(
         connection,
-        f"""SELECT unit, {_DAY} FROM (
+        f"""SELECT unit, {_DAY}, false AS for_part FROM (
             SELECT unit, date FROM {_current("defects", date.min, date.max)} WHERE NOT withdrawn
             UNION {" UNION ".join(events)}
             UNION SELECT unit, retired FROM store.fleet JOIN chosen USING (unit_id) WHERE retired IS NOT NULL
-        )""",
+        ) UNION ALL SELECT unit, {_DAY}, true FROM store.host_days JOIN chosen USING (unit_id)""",
     )
 
 
@@ -170,6 +183,17 @@ def units_with_doubts(connection: DuckDBPyConnection, since: date, changed_from:
 def units_with_records_after(connection: DuckDBPyConnection, day: date) -> Integers:
     later = " UNION ALL ".join(f"SELECT unit_id FROM store.{table} WHERE date > $1" for table in _AGE_TABLES)
     return unit_numbers(connection, f"SELECT unit FROM chosen WHERE unit_id IN ({later})", day)
+
+
+def units_with_ages(connection: DuckDBPyConnection) -> Integers:
+    """Those with a record that could give an age, or with one stored. Most parts have neither."""
+    keys = " UNION ALL ".join(
+        f"SELECT unit_key FROM store.{table}"
+        for table in ("flown_units", "defects", "inspections", "maintenance")
+    )
+    stored = " UNION ALL ".join(f"SELECT unit_id FROM store.{table}" for table in _AGE_TABLES)
+    named = f"SELECT unit_id FROM store.unit_names WHERE unit_key IN ({keys})"
+    return unit_numbers(connection, f"SELECT unit FROM chosen WHERE unit_id IN ({named} UNION ALL {stored})")
 
 
 def has_changes(connection: DuckDBPyConnection) -> bool:

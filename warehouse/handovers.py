@@ -135,7 +135,7 @@ def place_records(connection: DuckDBPyConnection) -> None:
         FROM store.defects AS stored JOIN dated_reports USING (report_key) WHERE is_current""",
     )
     has_handovers = scalar(connection, "SELECT EXISTS (FROM handovers)")
-    for kind in ("utilisation", "inspections", "actions"):
+    for kind in ("utilisation", "inspections", "actions", "maintenance"):
         keys = "flown_units" if kind == "utilisation" else kind
         if has_handovers or scalar(
             connection, f"SELECT EXISTS (FROM store.{keys} WHERE contains(unit_key, ' '))"

@@ -24,6 +24,7 @@ def _optional(name: str) -> str:
 
 
 _UNIT = {"unit_key": id_key("unit_id")}
+_ON_A_HOST = _UNIT | {"host_key": id_key("host_id")}
 # A spreadsheet makes 123 of flight 0123, which must not become a second leg.
 _FLIGHT = rf"coalesce(regexp_replace({id_key('flight')}, '^0+(\d)', '\1'), '')"
 _WORK = _Kind(
@@ -52,6 +53,9 @@ KINDS = {
     ),
     "inspections": _WORK,
     "actions": _WORK,
+    "installations": _Kind(("unit_key", "installed"), _ON_A_HOST | {"date": "installed"}),
+    "movements": _Kind(("unit_key", "date", "movement"), _ON_A_HOST),
+    "maintenance": _Kind(("unit_key", "date", "work_key"), _UNIT | {"work_key": id_key("work")}),
 }
 
 

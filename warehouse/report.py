@@ -17,6 +17,7 @@ from warehouse.sql import Row, as_table, rows
 from warehouse.status import case_statuses, last_run
 
 MOST_UNITS = 10
+MOST_AIRCRAFT = 10
 MOST_REPORTS = 25
 MOST_CHANGES = 8
 MOST_EVENTS = 20
@@ -68,6 +69,11 @@ _OF_EACH_CASE = {
     "plans": _latest("plans"),
     "solved_plans": _latest("solved_plans"),
     **OF_DIRECTIVES,
+    "aircraft": f"""
+        SELECT * EXCLUDE (run_id), count(*) OVER (PARTITION BY case_id, mode) AS total FROM aircraft_risk
+        QUALIFY row_number() OVER (PARTITION BY case_id, mode ORDER BY failures_per_flight DESC, aircraft_id)
+            <= {MOST_AIRCRAFT}
+        ORDER BY case_id, mode, failures_per_flight DESC, aircraft_id""",
     "look_ahead": "SELECT case_id, note, rises_on, rises_to FROM look_ahead",
     "outdated": "FROM outdated_cases ORDER BY ALL",
     "exhibits": "SELECT case_id, name, content FROM store.exhibits ORDER BY ALL",
@@ -220,12 +226,16 @@ _RECORDS = (
         [
             "SELECT 0 AS place, 'units' AS kind, count(*) AS rows, NULL::DATE AS newest FROM units",
             *(
+                f"SELECT 5, '{kind}', count(*), max(date) FROM store.{kind} WHERE is_current HAVING count(*) > 0"
+                for kind in ("installations", "movements", "maintenance")
+            ),
+            *(
                 f"SELECT {place}, '{kind}', count(*), max(date) FROM store.{kind} WHERE is_current"
                 for place, kind in enumerate(("utilisation", "defects", "inspections", "actions"), 1)
             ),
         ]
     )
-    + " ORDER BY place"
+    + " ORDER BY place, kind"
 )
 
 _HEALTH = """SELECT

@@ -9,7 +9,16 @@ from duckdb import DuckDBPyConnection
 from schemas.ids import key_of
 from warehouse.sql import Row, column, insert, rows
 
-LATEST_ONLY = ("unit_risk", "overdue_units", "exhibits", "caveats", "due_list", "workload", "proposed_tables")
+LATEST_ONLY = (
+    "unit_risk",
+    "aircraft_risk",
+    "overdue_units",
+    "exhibits",
+    "caveats",
+    "due_list",
+    "workload",
+    "proposed_tables",
+)
 """Tables that hold only each case's latest assessment."""
 
 # Forecasts are the bulk of a run's results, and a replay can work them out again.

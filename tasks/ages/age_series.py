@@ -20,7 +20,7 @@ from tasks.ages.unit_days import (
     unit_day,
     unit_of,
 )
-from warehouse.ages import StoredAges
+from warehouse.ages import EventDays, StoredAges
 from warehouse.arrays import ArrayTable, Integers
 
 LONGEST_UNMARKED_GAP_DAYS = 7
@@ -50,11 +50,17 @@ class AgeSeries(ArrayTable):
         whole = cls.stacked(*parts)
         return whole[np.unique(whole.unit_days, return_index=True)[1]]
 
-    def thinned(self, events: Integers) -> "AgeSeries":
-        """Those worth storing: each month's last, both sides of a gap, and the last up to each event."""
+    def thinned(self, events: EventDays) -> "AgeSeries":
+        """Those worth storing: each month's last, both sides of a gap, and the last up to each event.
+
+        The next after a part's event shows whether the day lies within a month's return.
+        """
         after_gap = np.diff(self.unit_days, prepend=0) > LONGEST_UNMARKED_GAP_DAYS
         keep = after_gap | np.roll(after_gap | starts(month_of(self.unit_days)), -1)
-        at_events = last_up_to(self.unit_days, events)
+        days = unit_day(events.unit, events.day)
+        at_events = np.append(
+            last_up_to(self.unit_days, days), first_from(self.unit_days, days[events.for_part])
+        )
         keep[at_events[at_events >= 0]] = True
         return self[keep]
 

@@ -1,6 +1,6 @@
 """Ages as they were known on one date, for any unit and any earlier day."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import compress
@@ -33,6 +33,10 @@ class ClockAges:
     set_aside: list[SetAside]
     overlapping: Integers
     """The units that have a total and its parts on file."""
+    hosted: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
+    """Those that fly with hosts. A gap in their flying is time off wing."""
+    on_unrecorded_hosts: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
+    """Those with a span that their host's records do not cover."""
 
     def on(self, units: Integers, days: Any) -> tuple[Floats, Floats]:
         """The age on each day, and the day of the record that gives it."""
@@ -81,7 +85,7 @@ class ClockAges:
 
     @cached_property
     def with_gaps(self) -> Integers:
-        return oddities.with_gaps(self.series, RATE_WINDOW_DAYS)
+        return np.setdiff1d(oddities.with_gaps(self.series, RATE_WINDOW_DAYS), self.hosted)
 
     def last_news(self, units: Integers, today: int, quoted: Integers) -> Floats:
         """The day of each unit's last record, other than `quoted` totals that only repeat its age."""
@@ -106,7 +110,7 @@ class FleetAges:
         for traced in trace_units(connection, unit_ids, np.sort(with_later), as_of, as_of):
             for clock, trace in traced.clocks.items():
                 stored = self.clocks[clock]
-                series = traced.worth_storing(clock, unit_day(events.unit, events.day))
+                series = traced.worth_storing(clock, events)
                 doubted = np.array([reading.unit_day for reading in stored.set_aside], np.int64)
                 self.clocks[clock] = ClockAges(
                     AgeSeries.merged([stored.series[~traced.covers(stored.series.unit_days)], series]),

@@ -34,7 +34,7 @@ class Traced:
     def covers(self, unit_days: Integers) -> NDArray[np.bool_]:
         return np.isin(unit_of(unit_days), self.units) & (day_of(unit_days) >= day_number(self.since))
 
-    def worth_storing(self, clock: str, events: Integers) -> AgeSeries:
+    def worth_storing(self, clock: str, events: store.EventDays) -> AgeSeries:
         # The earlier ages that the trace began from show whether the first new one follows a gap.
         series = self.clocks[clock].series.thinned(events)
         return series[day_of(series.unit_days) >= day_number(self.since)]
@@ -79,26 +79,24 @@ def _trace_chosen(connection: DuckDBPyConnection, since: date, until: date) -> d
     reading_rows = store.readings(connection, since, until)
     traces = {}
     for clock in CLOCKS:
-        given = ~np.isnan(flown_rows.on_clock(clock))
-        flown = flown_by_day(
-            unit_day(flown_rows.unit[given], flown_rows.day[given]),
-            in_millionths(flown_rows.on_clock(clock)[given]),
-            flown_rows.is_leg[given],
-            flown_rows.monthly[given],
-            clock,
-        )
-        given = ~np.isnan(reading_rows.on_clock(clock))
-        readings: list[Any] = [
-            unit_day(reading_rows.unit[given], reading_rows.day[given]),
-            in_millionths(reading_rows.on_clock(clock)[given]),
-            reading_rows.logged[given],
-            reading_rows.failed[given],
-        ]
+        flown, readings = flown_on_clock(flown_rows, clock), readings_on_clock(reading_rows, clock)
         if since > date.min:
             earlier = AgeSeries.from_stored(store.stored_ages(connection, clock, last_before=since))
             flown, readings = _continuing(earlier, flown, readings)
         traces[clock] = trace(flown, distinct_readings(*readings), clock)
     return traces
+
+
+def flown_on_clock(rows: store.Amounts, clock: str) -> Flown:
+    rows = rows[~np.isnan(rows.on_clock(clock))]
+    amounts = in_millionths(rows.on_clock(clock))
+    return flown_by_day(unit_day(rows.unit, rows.day), amounts, rows.is_leg, rows.monthly, clock)
+
+
+def readings_on_clock(rows: store.Totals, clock: str) -> list[Any]:
+    """The arguments of `distinct_readings`."""
+    rows = rows[~np.isnan(rows.on_clock(clock))]
+    return [unit_day(rows.unit, rows.day), in_millionths(rows.on_clock(clock)), rows.logged, rows.failed]
 
 
 def _continuing(earlier: AgeSeries, flown: Flown, readings: list[Any]) -> tuple[Flown, list[Any]]:

@@ -9,10 +9,11 @@ from duckdb import DuckDBPyConnection
 from numpy.typing import NDArray
 
 from tasks.ages.tracing import Traced, trace_units
-from tasks.ages.unit_days import dates_of, day_of, unit_day, unit_of
+from tasks.ages.unit_days import dates_of, day_of, unit_of
 from warehouse import ages as store
 from warehouse.arrays import Integers
 from warehouse.fleet import resolve_units
+from warehouse.spans import update_spans
 from warehouse.sql import insert_columns, transaction
 
 # Units whose changes go further back are traced whole, a few at a time.
@@ -25,6 +26,8 @@ def update_ages(connection: DuckDBPyConnection) -> None:
     with transaction(connection):
         renamed = resolve_units(connection)
         changed = store.take_changes(connection) | dict.fromkeys(renamed, date.min)
+        for host, day in update_spans(connection).items():
+            changed[host] = min(day, changed.get(host, day))
         store.forget_ages(connection, renamed, date.min)
         unit_ids = store.fleet_ids(connection)
         since = np.array([changed.get(unit_id) for unit_id in unit_ids], "datetime64[D]")
@@ -32,13 +35,13 @@ def update_ages(connection: DuckDBPyConnection) -> None:
         if not len(units):
             return
         with store.choosing(connection, unit_ids, units):
-            events = store.event_days(connection)
+            events, units = store.event_days(connection), np.sort(store.units_with_ages(connection))
         is_recent = since[units] >= _recent_from(connection)
         recent = units[is_recent]
         groups = [(units[~is_recent], date.min), (recent, min(since[recent].tolist(), default=date.min))]
         for group, start in groups:
             for traced in trace_units(connection, unit_ids, group, start):
-                _store(connection, unit_ids, traced, unit_day(events.unit, events.day))
+                _store(connection, unit_ids, traced, events)
 
 
 def _recent_from(connection: DuckDBPyConnection) -> np.datetime64:
@@ -47,7 +50,9 @@ def _recent_from(connection: DuckDBPyConnection) -> np.datetime64:
     return np.datetime64(max(usual or date.max, date.min + _RECENT) - _RECENT)
 
 
-def _store(connection: DuckDBPyConnection, unit_ids: NDArray[Any], traced: Traced, events: Integers) -> None:
+def _store(
+    connection: DuckDBPyConnection, unit_ids: NDArray[Any], traced: Traced, events: store.EventDays
+) -> None:
     names = pa.array(unit_ids, pa.string())
 
     def add(table: str, clock: str, unit_days: Integers, **columns: Any) -> None:

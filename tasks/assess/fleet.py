@@ -8,6 +8,7 @@ from schemas.case import Case, GateLink
 from schemas.errors import InputError, Place
 from schemas.plan import MIN_INTERVAL
 from tasks.assess.advice import advise
+from tasks.assess.aircraft import aircraft_risk, as_carried
 from tasks.assess.deadline import TimeLimits
 from tasks.assess.estimate import Estimate
 from tasks.assess.fleet_mode import FleetMode
@@ -68,6 +69,7 @@ def assess_fleet(
     `of_fixes` has the failures after terminating actions, and the date of the fleet without those that failed.
     """
     _check_limits(case)
+    case = as_carried(case, modes[0][0])
     fleet = [FleetMode.of(case, as_of, number, *mode) for number, mode in enumerate(modes)]
     methods = [METHODS[key](case, fleet, gate_probability, full) for key in case.methods]
 
@@ -99,6 +101,9 @@ def assess_fleet(
         if case.fleet and case.fleet.future_deliveries and not case.fleet.deliveries_per_month:
             findings.caveats.append(DELIVERIES_UNDATED())
         findings.unit_risk += [methods[0].unit_risk(mode) for mode in fleet]
+        for mode in fleet:
+            findings.aircraft_risk += aircraft_risk(mode.name, mode.fleet, mode.evidence.at_risk, mode.life)
+            findings.caveats += mode.caveats(case)
         findings.forecasts += [methods[0].forecast(mode, None) for mode in fleet if mode.has_rate]
         if limits:
             over = {figure.mode for figure in findings.over_guideline if figure.guideline}

@@ -1,6 +1,6 @@
 """One mode's units at risk and future deliveries, with its fit, as the mathematics takes them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from math import inf
@@ -15,25 +15,18 @@ from fleetrisk.risk.history import Counting
 from schemas.case import Case
 from schemas.errors import InputError
 from schemas.mode import Mode
+from tasks.assess.aircraft import about_spares, on_aircraft
 from tasks.assess.estimate import Estimate, Factor
 from tasks.assess.life.coefficients import coefficient_of
 from tasks.assess.life.refit import ModeFit
+from tasks.assess.shop_visits import VISIT_OVERDUE, VISITS_TOO_FEW, ShopVisits, next_visits
+from tasks.caveats import Caveat
+from tasks.evidence.maintenance import is_renewed_by_visits
 from tasks.evidence.model import ModeEvidence
 from tasks.evidence.tables import places_in
 from warehouse.arrays import Integers
 
 _MOST_DELIVERY_DATES = 1000
-
-
-@dataclass(frozen=True)
-class ShopVisits:
-    """Where the intervals vary, the first two have a row for each likely history."""
-
-    next_in: Floats
-    """The flying of each entry of the fleet until its next one."""
-    every: Any
-    last_on: Any
-    """For each unit at risk, the date of its last on record, or NaT."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +77,34 @@ class FleetMode:
             visits = ShopVisits(
                 every - fleet.age % every, every, np.full(len(units.age), np.datetime64("NaT", "D"))
             )
-        return cls(number, case.modes[number], evidence, fit, fleet, covariates, visits)
+        fleet = on_aircraft(fleet, units, fit.of_units(covariates), case)
+        mode = cls(number, case.modes[number], evidence, fit, fleet, covariates, visits)
+        return mode._with_shop_visits(case) if evidence.visits else mode
+
+    def _with_shop_visits(self, case: Case) -> "FleetMode":
+        assert case.fleet and case.fleet.shop_visit and self.evidence.visits
+        on_record = self.evidence.visits
+        visits = next_visits(
+            case.fleet.shop_visit, on_record, self._since_visit, on_record.last_on[self.places]
+        )
+        if not (visits and is_renewed_by_visits(self.mode, case.fleet)):
+            return replace(self, shop_visits=visits)
+        fleet = replace(self.fleet, overhaul_every=visits.every, to_overhaul=visits.next_in)
+        return replace(self, fleet=fleet, shop_visits=visits)
+
+    @property
+    def _since_visit(self) -> Floats:
+        assert self.evidence.visits
+        flown = self.fleet.age.copy()
+        flown[self.units] -= self.evidence.visits.last_age[self.places]
+        return flown.clip(0)
+
+    def caveats(self, case: Case) -> list[Caveat]:
+        units, found = self.evidence.at_risk, []
+        if case.fleet and (stated := case.fleet.shop_visit) and self.evidence.visits:
+            is_late = self._since_visit[self.units] >= (stated.every or np.inf)
+            found = VISIT_OVERDUE.about(units.unit_ids[is_late]) if self.shop_visits else [VISITS_TOO_FEW()]
+        return found + about_spares(self.name, self.fleet, units, self.life)
 
     @property
     def name(self) -> str:
@@ -163,4 +183,9 @@ def _typical_flying(case: Case, evidence: ModeEvidence) -> tuple[float, float]:
 def _worst_covariates(evidence: ModeEvidence, fit: ModeFit) -> Floats:
     """Nothing says who will fly a future delivery, so it is given the highest hazard on record."""
     known = np.concatenate([evidence.at_risk.covariates, evidence.exposure.covariates])
-    return known[np.argmax(known @ fit.coefficients)] if fit.coefficients.size else np.zeros(known.shape[1])
+    worst, size = np.zeros(known.shape[1]), fit.coefficients.size
+    if size:
+        worst[:size] = known[np.argmax(known[:, :size] @ fit.coefficients), :size]
+    if fit.modified_column is not None:
+        worst[fit.modified_column] = fit.modified_ratio > 1
+    return worst

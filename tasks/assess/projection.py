@@ -10,6 +10,7 @@ import numpy as np
 from fleetrisk.life import Weibull
 from fleetrisk.life.weibull import Floats
 from fleetrisk.risk import Outlook, Schedule
+from fleetrisk.risk.ac39_8 import SIXTY_DAYS, aircraft_hazards
 from tasks.assess.estimate import Estimate
 from tasks.assess.fleet_mode import (
     FleetMode,
@@ -75,6 +76,9 @@ class Projection:
             counts[order] = picks * step / np.maximum(sizes[order], 1e-300) * fleet.count[order]
             counts[sizes >= step] = fleet.count[sizes >= step]
         peaks = [rough.peak_hazards(months).argmax(axis=-1) for months in (0.0, self.months)]
+        if fleet.aircraft is not None:
+            worst = aircraft_hazards(rough, SIXTY_DAYS).argmax(axis=-1)
+            peaks.append(np.flatnonzero(np.isin(fleet.aircraft, worst)))
         units = np.unique(np.hstack([np.flatnonzero(counts), *peaks, fleet.part_age.argmin()]))
         return units, counts[units]
 

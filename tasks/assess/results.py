@@ -112,6 +112,18 @@ class UnitRisk:
 
 
 @dataclass(frozen=True)
+class AircraftRisk:
+    """One entry for each aircraft that carries a unit at risk today."""
+
+    mode: str
+    aircraft_id: Any
+    units: Any
+    failures_per_flight: Floats
+    p_two_fail: Floats
+    riskiest_unit: Any
+
+
+@dataclass(frozen=True)
 class PlanVerdict:
     plan: str
     passes: bool | None
@@ -240,6 +252,7 @@ class Findings:
     hazard_coefficients: list[HazardCoefficientRow] = field(default_factory=list)
     forecasts: list[Forecast] = field(default_factory=list)
     unit_risk: list[UnitRisk] = field(default_factory=list)
+    aircraft_risk: list[AircraftRisk] = field(default_factory=list)
     plans: list[PlanVerdict] = field(default_factory=list)
     solved_plans: list[SolvedPlan] = field(default_factory=list)
     overdue_units: list[OverdueUnit] = field(default_factory=list)

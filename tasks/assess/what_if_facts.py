@@ -25,7 +25,7 @@ def next_to_fail(units: UnitsAtRisk, fit: ModeFit, count: int) -> NDArray[np.int
     There are fewer than `count` if the rest are still to be delivered.
     """
     by_age = np.argsort(units.part_age, kind="stable")
-    by_age = by_age[~np.broadcast_to(units.is_to_come, len(by_age))[by_age]]
+    by_age = by_age[~np.broadcast_to(units.is_to_come | units.is_spare, len(by_age))[by_age]]
     if not len(by_age):
         return by_age
     hazard = fit.of_units(units.covariates).hazard_between(units.part_age, units.part_age + FIRST_FLIGHT)
@@ -59,7 +59,9 @@ def after_flying(facts: CaseFacts, days: int, retire_at: float | None) -> CaseFa
     age, retired = units.age, units.retired
     left = np.where(age < (retire_at or 0), (retire_at or 0) - age, np.inf)
     days_flying = np.fmin(days, day_number(facts.as_of) + days - units.in_service).clip(0)
-    flown = np.where(retired, 0, np.minimum(units.per_month * days_flying / DAYS_PER_MONTH, left))
+    flown = np.where(
+        retired | units.is_spare, 0, np.minimum(units.per_month * days_flying / DAYS_PER_MONTH, left)
+    )
     later = replace(
         units, age=age + flown, recorded_age=units.recorded_age + flown, retired=retired | (flown >= left)
     )

@@ -102,7 +102,7 @@ AGE_ZERO = caveat_kind(
 
 
 def about_ages(
-    fleet: Fleet, records: Records, units: Integers, is_retired: Mask, has_no_rate: bool
+    fleet: Fleet, records: Records, units: Integers, is_retired: Mask, is_spare: Mask, has_no_rate: bool
 ) -> list[Caveat]:
     clock, today = fleet.clock, records.today
     ages = records.ages.clocks[clock]
@@ -119,8 +119,8 @@ def about_ages(
     impossible = records.once(f"impossible {clock}", lambda: with_impossible_flying(ages.series, clock))
     found = {
         AGE_UNKNOWN: units[np.isnan(age) & ~is_retired],
-        stale: units[(today - recorded_on > fresh_days) & ~is_retired],
-        TOTAL_REPEATED: units[only_repeated & ~is_retired],
+        stale: units[(today - recorded_on > fresh_days) & ~is_retired & ~is_spare],
+        TOTAL_REPEATED: units[only_repeated & ~is_retired & ~is_spare],
         FLYING_IMPOSSIBLE: np.intersect1d(units, impossible),
         TOTAL_MISSING: units[ages.never_read(units, today) & ~recorded_from_new],
         UTILISATION_GAP: np.intersect1d(units, ages.with_gaps),

@@ -10,9 +10,11 @@ from schemas.ids import key_of
 from schemas.mode import Mode
 from tasks.ages.unit_days import day_number, unit_day
 from tasks.caveats import Caveat, caveat_kind
+from tasks.evidence.maintenance import maintenance_of, renewals_after_termination
 from tasks.evidence.matching import critical_of, matching_reports
 from tasks.evidence.records import Records
 from tasks.evidence.tables import FAILURES, Events
+from tasks.evidence.unplaced import with_stand_ins
 from warehouse.arrays import Integers
 
 _STALE_DAYS = 92
@@ -81,7 +83,11 @@ def events_of(
         numbers.append(records.reports.unit[counted])
         caveats += doubts
     work, work_units, doubts = _work(case_id, case, fleet, records, units)
-    events, unit = Events.stacked(*parts, work), np.concatenate([*numbers, work_units])
+    done, done_on, about_work = maintenance_of(case, fleet, records, units)
+    events, unit = Events.stacked(*parts, work, *done), np.concatenate([*numbers, work_units, *done_on])
+    counts = ~renewals_after_termination(events)
+    events, unit, unplaced = with_stand_ins(events[counts], unit[counts], case, fleet, records, units)
+    caveats += unplaced + about_work
     place = np.searchsorted(units, unit)
     age, age_doubts = _ages_at(events, unit, fleet, records, ages[place], np.nan_to_num(per_day[place]))
     return replace(events, age=age), [
@@ -104,6 +110,7 @@ def _reports(mode: Mode, fleet: Fleet, records: Records, counted: Integers) -> E
         report_id=reports.report_id,
         hazard_level=reports.hazard_level,
         critical=critical_of(mode, records)[counted],
+        is_unplaced=records.placing.is_unplaced[counted] if records.placing else False,
     )
 
 
@@ -150,12 +157,19 @@ def _ages_at(
     is_failure = np.isin(events.kind, FAILURES)
     is_known = (on_record > 0) | (on_record == 0) & ~is_failure
     age = np.where(np.isnan(total), np.where(is_known, on_record, np.maximum(projected, 0)), total)
+    # Old maintenance often lies between two readings that are years apart.
+    between = ages.filled.between(unit, day)
+    is_between = (
+        events.is_maintenance & np.isnan(total) & (day - recorded_on > _STALE_DAYS) & ~np.isnan(between)
+    )
+    age = np.where(is_between, between, age)
     follows_gap = ages.filled.on(unit, day)[0] - on_record > per_day * _STALE_DAYS
     is_rough = np.isnan(total) & (~is_known | follows_gap | (day - recorded_on > _STALE_DAYS))
     return age, [
         *FAILURE_AGE_ROUGH.about(records.unit_ids[unit[is_rough & is_failure]], clock=fleet.clock),
         *RENEWAL_AGE_ROUGH.about(
-            records.unit_ids[unit[is_rough & (events.kind == "renewed")]], clock=fleet.clock
+            records.unit_ids[unit[is_rough & np.isin(events.kind, ("renewed", "shop_visit"))]],
+            clock=fleet.clock,
         ),
     ]
 

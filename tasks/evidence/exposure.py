@@ -21,11 +21,12 @@ def life_table(
     growth: Growth | None,
     overhaul_every: float | None,
     facts: CaseFacts,
+    has_modification: bool = False,
 ) -> Exposure:
     """`spells` has the fields of `Spell` as columns; `observed_from` is infinite for a unit with no age."""
     if overhaul_every:
         unit, spells = _cut_at_overhauls(unit, spells, overhaul_every)
-    fitted_at, start, end, failed, last_clear, is_open, fractured = spells.T
+    fitted_at, start, end, failed, last_clear, is_open, fractured, modified = spells.T
     is_failure = failed > 0
     entry = np.maximum(start, observed_from[unit]) - fitted_at
     lower, last_clear = end - fitted_at, np.where(last_clear > fitted_at, last_clear - fitted_at, np.nan)
@@ -42,7 +43,7 @@ def life_table(
         upper=np.where(is_failure, lower, np.inf)[keep],
         entry=np.minimum(entry, lower)[keep],
         last_clear=np.where(is_interval, np.maximum(last_clear, np.minimum(entry, lower)), np.nan)[keep],
-        covariates=covariates[unit[keep]],
+        covariates=np.column_stack([covariates[unit[keep]], *[modified[keep]] * has_modification]),
         units=int((~facts.is_to_come).sum()),
     )
     return (
@@ -90,11 +91,11 @@ def _cut_at_overhauls(
     source = np.repeat(np.arange(len(spells)), pieces)
     piece = np.arange(len(source)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     overhauled_at = (first[source] + piece) * overhaul_every
-    fitted_at, start, end, failed, last_clear, is_open, fractured = spells[source].T
+    fitted_at, start, end, failed, last_clear, is_open, fractured, modified = spells[source].T
     is_last = piece == pieces[source] - 1
     end = np.where(is_last, end, overhauled_at + overhaul_every)
     is_open = is_open * (end < overhauled_at + overhaul_every)
     fitted_at, start = np.maximum(fitted_at, overhauled_at), np.maximum(start, overhauled_at)
     return unit[source], np.column_stack(
-        [fitted_at, start, end, failed * is_last, last_clear, is_open * is_last, fractured]
+        [fitted_at, start, end, failed * is_last, last_clear, is_open * is_last, fractured, modified]
     )

@@ -10,18 +10,20 @@ from fleetrisk.life.weibull import Floats
 from fleetrisk.risk import DAYS_PER_MONTH
 from schemas.case import Case, Fleet, Usage
 from schemas.errors import InputError, nearest
-from tasks.ages.unit_days import day_number
+from tasks.ages.unit_days import day_number, pick
 from tasks.caveats import Caveat
 from tasks.evidence import age_doubts, deliveries, doubts
 from tasks.evidence.background import Background
 from tasks.evidence.coverage import Coverage
 from tasks.evidence.events import events_of
+from tasks.evidence.fleet_records import seen_by
 from tasks.evidence.former_units import left_after_failing
 from tasks.evidence.matching import failures_of, require_columns
 from tasks.evidence.records import Records
 from tasks.evidence.reporting import coverage_of
 from tasks.evidence.tables import Events, Units
 from tasks.evidence.usage import or_median, usage_of
+from tasks.evidence.whereabouts import whereabouts_of
 from warehouse.arrays import Integers, Mask
 
 
@@ -76,12 +78,16 @@ def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None
     if fleet is None or not case.modes:
         return None
     members = records.once(f"units {fleet.where}", lambda: _fleet_units(fleet, records))
+    records = seen_by(fleet.where, records)
     for number, mode in enumerate(case.modes, 1):
         require_columns(mode, number, records)
     failures = np.any([failures_of(mode, records) for mode in case.modes], axis=0)
     left_on = left_after_failing(fleet, records, failures)
     # Many cases are about one fleet, whose ages and rates are then worked out once.
-    key = repr((fleet.where, fleet.clock, fleet.records_from, fleet.records_cover, case.usage, left_on))
+    carried = "units_per_aircraft" in fleet.model_fields_set and records.placing and fleet.units_per_aircraft
+    key = repr(
+        (fleet.where, fleet.clock, fleet.records_from, fleet.records_cover, case.usage, left_on, carried or 0)
+    )
     units, shared = records.once(key, lambda: _fleet_facts(fleet, case.usage, records, members, left_on))
     covariates = {}
     for name in dict.fromkeys(name for mode in case.modes for name in mode.life.covariates):
@@ -133,9 +139,16 @@ def _in_service(
             f"no unit of the fleet has {fleet.clock} on record by {records.as_of}. "
             f"Load utilisation with {fleet.clock} or total_{fleet.clock}, or choose the other clock.",
         )
-    per_month, hours_per_cycle, standing = usage_of(usage, fleet.clock, records, units)
+    where = whereabouts_of(fleet, records, units, retired_on <= records.today)
+    # A unit flies as its aircraft does, and a spare would fly as the others do.
+    flies = ~where.is_spare | where.is_spare.all()
+    per_month, hours_per_cycle = np.full((2, len(units)), np.nan)
+    per_month[flies], hours_per_cycle[flies], standing = usage_of(
+        usage, fleet.clock, records.as_filed, np.where(where.aircraft < 0, units, where.aircraft)[flies]
+    )
+    per_month, hours_per_cycle = or_median(per_month), or_median(hours_per_cycle)
     per_day = per_month / DAYS_PER_MONTH
-    projected = recorded_age + np.nan_to_num(per_day) * (last_day - recorded_on)
+    projected = recorded_age + np.nan_to_num(per_day) * (last_day - recorded_on) * ~where.is_spare
     since_delivery = per_day * (last_day - records.units.in_service[units])
     estimated = np.where(np.isnan(since_delivery), or_median(projected), np.maximum(since_delivery, 0))
     table = Units.of(
@@ -147,10 +160,15 @@ def _in_service(
         per_month=per_month,
         hours_per_cycle=hours_per_cycle,
         in_service=records.units.in_service[units],
+        aircraft=pick(records.unit_ids, where.aircraft, None),
+        is_spare=where.is_spare & ~(retired_on <= records.today),
     )
     caveats = [
+        *where.caveats,
         *doubts.about_fleet(fleet, records, units),
-        *age_doubts.about_ages(fleet, records, units, table.retired, bool(np.isnan(per_month).any())),
+        *age_doubts.about_ages(
+            fleet, records, units, table.retired, table.is_spare, bool(np.isnan(per_month).any())
+        ),
         *age_doubts.about_service_dates(fleet, records, units, per_day),
         *standing,
     ]

@@ -14,8 +14,13 @@ from tasks.evidence.tables import places_in
 def histories_of(mode: Mode, facts: CaseFacts, ages: Floats) -> dict[int, History]:
     """Of the units that have events, by their places in the facts. Each is followed up to its entry in `ages`."""
     units, events = facts.units, facts.events[facts.events.mode == mode.name]
+    events = events[events.kind != "shop_visit"]
     by_unit = defaultdict(list)
     kinds = np.where(events.is_fracture, "fracture", events.kind) if mode.growth else events.kind
+    kinds = np.where(
+        events.is_unplaced, np.where(kinds == "fracture", "unplaced fracture", "unplaced"), kinds
+    )
+    kinds = np.where(events.is_maintenance & (kinds == "renewed"), "replaced", kinds)
     listed_events = events.day.tolist(), kinds.tolist(), events.age.tolist()
     for unit, *event in zip(places_in(units.unit_id, events.unit_id).tolist(), *listed_events, strict=True):
         by_unit[unit].append(tuple(event))

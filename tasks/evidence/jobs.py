@@ -10,6 +10,7 @@ import duckdb
 from schemas.errors import InputError, Place
 from tasks.evidence.background import EarlierRuns, gather_background
 from tasks.evidence.facts import CaseFacts, gather_facts
+from tasks.evidence.fleet_records import seen_by
 from tasks.evidence.records import Records
 from tasks.workspace.case_files import CaseSource
 from tasks.workspace.run import Run
@@ -34,9 +35,9 @@ def prepare(source: CaseSource, records: Records, runs: EarlierRuns | None = Non
             runs = runs or records.once(
                 "earlier runs", lambda: EarlierRuns(records.connection, records.as_of)
             )
-            background = gather_background(
-                source.case_id, source.case, facts.units, facts.events, records, runs
-            )
+            assert source.case.fleet
+            seen = seen_by(source.case.fleet.where, records)
+            background = gather_background(source.case_id, source.case, facts.units, facts.events, seen, runs)
             facts = replace(facts, background=background)
     except InputError as error:
         return CaseJob(source.failing(error.in_file(source.file)), records.as_of, None)

@@ -17,6 +17,7 @@ from tasks.evidence.histories import histories_of, spells_of
 from tasks.evidence.model import ModeEvidence, UnitsAtRisk
 from tasks.evidence.spells import History
 from tasks.evidence.tables import Units
+from tasks.evidence.visits import visits_of
 from warehouse.arrays import Mask
 
 _MONTHS_PAST_RETIREMENT = 12
@@ -83,7 +84,12 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
         mode.growth,
         fleet.overhaul_every,
         facts,
+        bool(mode.modified_by),
     )
+    if mode.modified_by:
+        is_modified = np.zeros(len(units))
+        is_modified[list(histories)] = [history.is_modified for history in histories.values()]
+        covariates = np.column_stack([covariates, is_modified])
     at_risk = _at_risk(fleet, units, histories, covariates, is_to_come)
     is_report = events.kind == "report"
     terminated_on = [
@@ -98,6 +104,7 @@ def _evidence_for(mode: Mode, fleet: Fleet, facts: CaseFacts) -> ModeEvidence:
         report_ids=tuple(events.report_id[is_report]),
         terminated_on=_dates(np.array(terminated_on, float)),
         earlier=EarlierService(mode, fleet, facts),
+        visits=visits_of(mode.name, facts) if fleet.shop_visit else None,
         caveats=(
             *_caveats(mode.name, fleet, units, histories, at_risk),
             *DELIVERY_COVARIATE_GUESSED.about(guessed, mode.name),
@@ -136,6 +143,8 @@ def _at_risk(
         in_service_on=_dates(units.in_service[keep]),
         inspected_on=_dates(of_each("inspected_on")[keep]),
         is_to_come=is_to_come[keep],
+        aircraft=units.aircraft[keep],
+        is_spare=units.is_spare[keep],
     )
 
 

@@ -11,6 +11,7 @@ from tasks.caveats import Caveat
 
 if TYPE_CHECKING:
     from tasks.evidence.earlier_service import EarlierService
+    from tasks.evidence.visits import Visits
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Exposure:
     last_clear: Floats
     """For a finding after a clear inspection without `growth`, the age at that inspection; else NaN."""
     covariates: Floats
-    """One column for each of `ModeEvidence.covariate_names`."""
+    """One column for each of `ModeEvidence.covariate_names`. With `modified_by`, a last one is 1 once modified."""
     units: int
     """How many units the rows come from."""
     count: Floats | float = 1.0
@@ -59,6 +60,9 @@ class UnitsAtRisk:
     """NaT if it always was. After the as-of date for a unit that is still to be delivered, whose ages are zero."""
     is_to_come: NDArray[np.bool_] | bool = False
     """True for such a unit."""
+    aircraft: NDArray[np.object_] | None = None
+    """The one that carries each unit, or None."""
+    is_spare: NDArray[np.bool_] | bool = False
 
 
 @dataclass(frozen=True)
@@ -75,3 +79,5 @@ class ModeEvidence:
     """The dates on which `terminated` actions took units out."""
     caveats: tuple[Caveat, ...] = ()
     earlier: "EarlierService | None" = None
+    visits: "Visits | None" = None
+    """If the case has `fleet.shop_visit`."""

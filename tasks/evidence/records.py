@@ -2,20 +2,27 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 from duckdb import DuckDBPyConnection
 
 from schemas.filter import Filter
 from tasks.ages.fleet_ages import FleetAges
-from tasks.ages.unit_days import day_number, unit_day
+from tasks.ages.hosted_ages import HostedAges
+from tasks.ages.hosts import Hosts
+from tasks.ages.unit_days import day_number, pick, unit_day
 from tasks.evidence.filters import Columns, column_key
 from warehouse import evidence as store
+from warehouse import parts
 from warehouse.arrays import Floats, Integers
+
+if TYPE_CHECKING:
+    from tasks.evidence.placing import Placing
 
 T = TypeVar("T")
 
@@ -48,6 +55,30 @@ class Records:
             connection, store.reports_source(as_of), store.REPORT_COLUMNS, len(self.report_ids)
         )
         self._worked_out: dict[str, Any] = {}
+        self.as_filed = self
+        self.placing: Placing | None = None
+
+    def with_parts(self, placing: "Placing", ages: FleetAges | HostedAges) -> "Records":
+        """The same records as one fleet sees them, with reports on its own units."""
+        seen = copy(self)
+        seen.placing, seen.reports, seen.ages, seen._worked_out = placing, placing.reports, ages, {}
+        seen.last_reported = self.last_reported.copy()
+        moved = placing.reports.unit != self.reports.unit
+        arrived = np.fmax(self.reports.reported, pick(self.last_reported, self.reports.unit))
+        np.fmax.at(seen.last_reported, placing.reports.unit[moved], arrived[moved])
+        seen.quarantined = [
+            replace(row, unit=-1) if row.kind == "defects" and placing.is_related[row.unit] else row
+            for row in self.quarantined
+        ]
+        return seen
+
+    @cached_property
+    def hosts(self) -> Hosts:
+        return Hosts(parts.spans(self.connection, self.as_of), len(self.unit_ids))
+
+    @cached_property
+    def maintenance(self) -> parts.Maintenance:
+        return parts.maintenance(self.connection, self.as_of)
 
     def once(self, key: str, work: Callable[[], T]) -> T:
         """Keeps a result for the other cases that ask for it."""
@@ -56,7 +87,7 @@ class Records:
         return self._worked_out[key]
 
     @cached_property
-    def ages(self) -> FleetAges:
+    def ages(self) -> FleetAges | HostedAges:
         return FleetAges(self.connection, self.unit_ids, self.as_of)
 
     @cached_property

@@ -8,7 +8,20 @@ from typing import NamedTuple
 from schemas.mode import Mode
 
 # Within a day: a clear inspection tells nothing beside a finding, and an action follows the finding.
-KINDS_IN_ORDER = ("clear", "fracture", "report", "found", "renewed", "terminated")
+KINDS_IN_ORDER = (
+    "clear",
+    "fracture",
+    "report",
+    "found",
+    "unplaced",
+    "unplaced fracture",
+    "shop_visit",
+    "replaced",
+    "renewed",
+    "modified",
+    "terminated",
+)
+"""`replaced` is a renewal by maintenance, and not by an action."""
 
 # A failure on a unit's first day happened in its first flight, not at age zero.
 FIRST_FLIGHT = 1.0
@@ -27,6 +40,7 @@ class Spell(NamedTuple):
     """True if the unit still flies on this part."""
     fractured: bool = False
     """True if it ended in a critical failure, and not in a crack that had yet to grow."""
+    is_modified: bool = False
 
 
 @dataclass
@@ -34,6 +48,7 @@ class History:
     spells: list[Spell] = field(default_factory=list)
     fitted_at: float = 0.0
     at_risk: bool = True
+    is_modified: bool = False
     renewed_on: float = nan
     inspected_on: float = nan
     terminated_on: float = nan
@@ -52,7 +67,16 @@ def follow(
     def close(end: float, *, failed: bool = False, is_open: bool = False, fractured: bool = False) -> None:
         exposed_from = start if history.at_risk else end
         history.spells.append(
-            Spell(history.fitted_at, exposed_from, end, failed, last_clear, is_open, fractured)
+            Spell(
+                history.fitted_at,
+                exposed_from,
+                end,
+                failed,
+                last_clear,
+                is_open,
+                fractured,
+                history.is_modified,
+            )
         )
 
     for day, kind, age in events:
@@ -75,15 +99,20 @@ def follow(
                 history.fitted_at = age
             elif mode.growth and kind != "fracture":
                 start += mode.growth.to_critical
-        elif kind == "renewed":
+        elif kind in ("unplaced", "unplaced fracture"):
+            # The unit only stands in for the one that failed, and lends the failure its age.
+            history.spells.append(
+                Spell(history.fitted_at, age, age, True, nan, False, kind != "unplaced", history.is_modified)
+            )
+        elif kind in ("renewed", "replaced"):
             close(age)
             start, last_clear, has_left = age, nan, False
-            history.fitted_at, history.at_risk, history.renewed_on, history.terminated_on = (
-                age,
-                True,
-                day,
-                nan,
-            )
+            history.fitted_at, history.at_risk, history.terminated_on = age, True, nan
+            if kind == "renewed":
+                history.renewed_on = day
+        elif kind == "modified" and not history.is_modified:
+            close(age)
+            start, history.is_modified = max(start, age), True
         elif kind == "terminated" and history.at_risk:
             close(age)
             history.at_risk, history.terminated_on = False, day

@@ -37,6 +37,10 @@ class Units(ArrayTable):
     """The attributes that the case's modes name. Each is a column `covariate:NAME`."""
     in_service: Floats = field(metadata={"default": np.nan})
     """The day of its entry into service."""
+    aircraft: Texts = field(metadata={"default": None})
+    """The one that carries it today, if that is known."""
+    is_spare: Mask = field(metadata={"default": False})
+    """It is off wing. Its rate is the one at which it would fly."""
 
     def columns(self) -> dict[str, NDArray[Any]]:
         plain = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "covariates"}
@@ -51,18 +55,21 @@ class Units(ArrayTable):
 
 @dataclass(frozen=True)
 class Events(ArrayTable):
-    """Reports, inspections and actions."""
+    """Reports, inspections, actions and maintenance."""
 
     mode: Texts
     unit_id: Texts
     kind: Texts
-    """report, found, clear, renewed or terminated."""
+    """report, found, clear, renewed, modified, terminated or shop_visit."""
     day: Integers
     age: Floats
     report_id: Texts = field(metadata={"default": None})
     hazard_level: Floats = field(metadata={"default": np.nan})
     critical: Mask = field(metadata={"default": False})
     """True for a report that matches its mode's `critical`."""
+    is_maintenance: Mask = field(metadata={"default": False})
+    is_unplaced: Mask = field(metadata={"default": False})
+    """True for a report that does not say which unit failed. The likeliest stands in, and stays at risk."""
 
     @property
     def is_fracture(self) -> Mask:

@@ -6,6 +6,7 @@ from fleetrisk.life.weibull import Floats
 from schemas.case import Clock, Usage
 from tasks.ages.fleet_ages import RATE_WINDOW_DAYS
 from tasks.ages.rates import Rates, rates_of_flying
+from tasks.ages.unit_days import unit_of
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.records import Records
 from warehouse.arrays import Integers
@@ -59,11 +60,16 @@ def usage_of(
 
 
 def _own_rates(records: Records, clock: str) -> Rates:
-    every_unit = np.arange(len(records.unit_ids))
-    return records.once(
-        f"rates {clock}",
-        lambda: rates_of_flying(records.ages.clocks[clock].filled, every_unit, records.today),
-    )
+    return records.once(f"rates {clock}", lambda: _rates_of_all(records, clock))
+
+
+def _rates_of_all(records: Records, clock: str) -> Rates:
+    """Most tracked parts have no ages of their own."""
+    ages = records.ages.clocks[clock].filled
+    has_ages = np.bincount(unit_of(ages.series.unit_days), minlength=len(records.unit_ids)) > 0
+    rates = rates_of_flying(ages, np.flatnonzero(has_ages), records.today)
+    none = Rates.of(per_month=np.array([np.nan]), stood=False, is_doubtful=False)
+    return Rates.stacked(rates, none)[np.where(has_ages, np.cumsum(has_ages) - 1, -1)]
 
 
 def or_median(values: Floats) -> Floats:

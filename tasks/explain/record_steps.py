@@ -17,6 +17,7 @@ MOST_REPORTS_APART = 10
 """More changed reports than this are taken together, by kind of change."""
 
 _FLOWN = ["recorded_age", "entry", "age", "per_month", "hours_per_cycle"]
+_PLACE = ["aircraft", "is_spare"]
 _EVENT_KEY = ["mode", "unit_id", "day", "kind", "report_id"]
 
 
@@ -207,13 +208,16 @@ def _fleet_change(old: Units, facts: CaseFacts, kept: set[str]) -> str:
     retired = after.retired & ~before.retired
     redated = differing(before.in_service, after.in_service)
     was, now = before.columns(), after.columns()
-    differs = np.any([differing(was[name], now[name]) for name in now if name not in _FLOWN], axis=0)
+    differs = np.any([differing(was[name], now[name]) for name in now if name not in _FLOWN + _PLACE], axis=0)
+    moved = np.any([differing(was[name], now[name]) for name in _PLACE], axis=0) & ~retired
     groups = {
         "added": sorted(_unit_ids(new) - kept - to_come),
         "added for later delivery": sorted(to_come - kept),
         "removed": sorted(_unit_ids(old) - kept),
         "retired": after.unit_id[retired].tolist(),
         "with another date of entry into service": after.unit_id[redated & ~retired].tolist(),
+        "installed": after.unit_id[moved & ~after.is_spare].tolist(),
+        "taken off": after.unit_id[moved & after.is_spare].tolist(),
         "changed": after.unit_id[differs & ~retired & ~redated].tolist(),
     }
     return ", ".join(
@@ -227,6 +231,8 @@ def _work_change(old: Events, new: Events) -> str:
         "found": "finding",
         "renewed": "renewal",
         "terminated": "termination",
+        "modified": "modification",
+        "shop_visit": "shop visit",
     }
     before, after = (set(_rows(_work(each), ["kind", "mode", "unit_id", "day"])) for each in (old, new))
     phrases = []

@@ -164,7 +164,7 @@ def _what_is_gathered(case: Case) -> Any:
     return (
         case.fleet,
         case.usage,
-        [(mode.name, mode.match, mode.critical, mode.life.covariates) for mode in case.modes],
+        [(mode.name, mode.match, mode.critical, mode.work, mode.life.covariates) for mode in case.modes],
     )
 
 

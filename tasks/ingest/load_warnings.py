@@ -13,10 +13,12 @@ from warehouse.sql import scalar
 def about_future_dates(connection: DuckDBPyConnection, kinds: Iterable[str], today: date) -> Iterator[str]:
     # A monthly return is dated at its month's end, and may come before then.
     has_begun = {"utilisation": "monthly AND date_trunc('month', date) <= $1"}
+    dated_by = {"installations": "installed"}
     future = sum(
         scalar(
             connection,
-            f"SELECT count(*) FROM staged_{kind} WHERE date > $1 AND NOT ({has_begun.get(kind, 'false')})",
+            f"SELECT count(*) FROM staged_{kind} WHERE {dated_by.get(kind, 'date')} > $1 "
+            f"AND NOT ({has_begun.get(kind, 'false')})",
             today,
         )
         for kind in kinds

@@ -8,7 +8,14 @@ from warehouse.freshness import reports_dated_after
 from warehouse.loads import refused_and_never_loaded
 from warehouse.sql import scalar
 
-_WAITING = {"defects": "defect report", "inspections": "inspection", "actions": "action"}
+_WAITING = {
+    "defects": "defect report",
+    "inspections": "inspection",
+    "actions": "action",
+    "installations": "installation",
+    "movements": "movement",
+    "maintenance": "maintenance record",
+}
 
 
 def data_warnings(run: Run) -> list[str]:
@@ -47,6 +54,8 @@ def _about_records(run: Run) -> list[str]:
             else f"the utilisation of {counted(rows, 'unit')}"
         )
         warnings.append(f"Waiting: {what} ({reason}). See the view waiting.")
+    if problems := scalar(connection, "SELECT count(*) FROM installation_problems"):
+        warnings.append(f"In doubt: {counted(problems, 'installation')}. See the view installation_problems.")
     return warnings + listed(
         "Dated in the future",
         "defect report",

@@ -52,7 +52,7 @@ def store_latest(connection: DuckDBPyConnection, run_id: int, results: Sequence[
         for name, content in result.findings.exhibits.items()
     ]
     insert(connection, "exhibits", exhibits)
-    for table in ("unit_risk", "due_list", "workload"):
+    for table in ("unit_risk", "aircraft_risk", "due_list", "workload"):
         if blocks := _rows(run_id, results, table):
             insert_columns(connection, table, _stacked(blocks))
 

@@ -46,6 +46,7 @@ _NAMING = (
     "assumption",
     "measure",
     "unit_id",
+    "aircraft_id",
     "name",
     "code",
     "step",
@@ -57,7 +58,7 @@ _NAMING = (
 _SENTENCES = ("warnings", "advice", "note", "reason")
 # The first release did not work these out.
 _NEW_COLUMNS = ("correct_by", "correct_by_metric", "correct_by_mode", "sentences")
-_NEW_TABLES = ("caveats", "due_list", "workload", "proposed_tables", "forecast_checks")
+_NEW_TABLES = ("caveats", "aircraft_risk", "due_list", "workload", "proposed_tables", "forecast_checks")
 _NEW_METRICS = {"worst_flight_l3", "worst_flight_l4", "failures_after_fix", "excess_failures"}
 _JSON_COLUMNS = ("content", "guidelines")
 # A month's forecast is the difference of two running totals, and carries their rounding.

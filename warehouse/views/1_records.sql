@@ -80,7 +80,7 @@ WHERE is_current;
 
 -- Any version of any record, current or not.
 CREATE VIEW record_versions AS SELECT
-    kind, -- `units`, `utilisation`, `defects`, `inspections` or `actions`.
+    kind, -- `units`, `utilisation`, `defects`, `inspections`, `actions`, `installations`, `movements` or `maintenance`.
     unit_id, -- The unit as the file spells it.
     report_id, -- The report's number, for a defect report.
     date,
@@ -96,5 +96,8 @@ FROM (
     FROM store.defects AS version
     UNION ALL BY NAME SELECT 'inspections' AS kind, *, to_json(version) AS record FROM store.inspections AS version
     UNION ALL BY NAME SELECT 'actions' AS kind, *, to_json(version) AS record FROM store.actions AS version
+    UNION ALL BY NAME SELECT 'installations' AS kind, *, to_json(version) AS record FROM store.installations AS version
+    UNION ALL BY NAME SELECT 'movements' AS kind, *, to_json(version) AS record FROM store.movements AS version
+    UNION ALL BY NAME SELECT 'maintenance' AS kind, *, to_json(version) AS record FROM store.maintenance AS version
 )
 ORDER BY load_id, line;

@@ -34,6 +34,9 @@ CREATE VIEW quarantine AS SELECT
             FROM store.inspections
             UNION ALL SELECT 'actions', load_id, NULL, unit_key, date, action, case_key, mode_key
             FROM store.actions
+            UNION ALL SELECT 'installations', load_id, NULL, unit_key, date, host_id, NULL, NULL FROM store.installations
+            UNION ALL SELECT 'movements', load_id, NULL, unit_key, date, movement, NULL, NULL FROM store.movements
+            UNION ALL SELECT 'maintenance', load_id, NULL, unit_key, date, work, NULL, NULL FROM store.maintenance
             UNION ALL SELECT 'units', load_id, NULL, unit_key, NULL, NULL, NULL, NULL FROM store.units
         ) AS later SEMI JOIN store.loads AS live ON live.load_id = later.load_id AND live.status = 'loaded'
         WHERE later.kind = problem.kind AND later.load_id > problem.load_id
@@ -76,6 +79,13 @@ FROM (
     SELECT 'utilisation' AS kind, min(unit_id) AS unit_id, min(load_id) AS load_id,
         'its unit is not in the roster' AS reason
     FROM store.flown_units ANTI JOIN store.unit_names USING (unit_key) GROUP BY unit_key
+    UNION ALL BY NAME
+    SELECT kind, unit_id, date, load_id, 'its unit is not in the roster' AS reason
+    FROM (
+        SELECT 'installations' AS kind, * FROM store.installations
+        UNION ALL BY NAME SELECT 'movements' AS kind, * FROM store.movements
+        UNION ALL BY NAME SELECT 'maintenance' AS kind, * FROM store.maintenance
+    ) ANTI JOIN store.unit_names USING (unit_key) WHERE is_current
     UNION ALL BY NAME
     SELECT kind, record.unit_id, date, record.case_id, mode, load_id, CASE
         WHEN known.unit_id IS NULL THEN 'its unit is not in the roster'

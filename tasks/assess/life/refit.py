@@ -12,6 +12,7 @@ from fleetrisk.life.weibull import Floats
 from schemas.errors import InputError, Place
 from schemas.mode import Life, Mode
 from tasks.assess.life import diagnostics
+from tasks.assess.life.modified import hazard_ratio, rows_of
 from tasks.assess.results import CovariateRow, Findings, FitRow
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.model import Exposure, ModeEvidence
@@ -57,17 +58,32 @@ class ModeFit:
     coefficients: Floats
     lives: PlausibleLives
     shape_assumed: bool
+    modified_ratio: float = 1.0
+    """The hazard of a modified part over that of another."""
+    modified_column: int | None = None
+    """Of the covariates."""
 
     def of_units(self, covariates: Floats) -> Weibull:
         """Each unit's life under its own row of covariates: `scale` is (n,)."""
-        if not self.coefficients.size:
-            return Weibull(self.life.shape, np.full(len(covariates), self.life.scale))
-        return self.life.with_hazard_ratio((covariates - self.lives.centre) @ self.coefficients)
+        life = Weibull(self.life.shape, np.full(len(covariates), self.life.scale))
+        if self.coefficients.size:
+            own = covariates[:, : self.coefficients.size]
+            life = self.life.with_hazard_ratio((own - self.lives.centre) @ self.coefficients)
+        return self._once_modified(life, covariates)
 
     def scenarios_of_units(self, covariates: Floats) -> Weibull:
         """The same in each scenario: `shape` is (K, 1) and `scale` is (K, n)."""
-        lives = self.lives.of_units(covariates)
-        return Weibull(lives.shape, np.broadcast_to(lives.scale, (len(self.lives), len(covariates))))
+        lives = self.lives.of_units(covariates[:, : self.coefficients.size])
+        scales = np.broadcast_to(lives.scale, (len(self.lives), len(covariates)))
+        return self._once_modified(Weibull(lives.shape, scales), covariates)
+
+    def _once_modified(self, life: Weibull, covariates: Floats) -> Weibull:
+        """Where the covariates do not say which parts are modified, each has the worse of the two lives."""
+        if self.modified_column is None:
+            return life
+        is_told = covariates.shape[1] > self.modified_column
+        is_modified = covariates[:, self.modified_column] if is_told else float(self.modified_ratio > 1)
+        return life.with_hazard_ratio(is_modified * math.log(self.modified_ratio))
 
 
 def refit(
@@ -83,6 +99,14 @@ def refit(
     The forecast is taken to run to retirement, unless it ends after `horizon_months`; a part gets no older
     than `overhaul_every`. These two only decide whether to warn that it reaches far past the data.
     """
+    exposure = evidence.exposure
+    is_modified = exposure.covariates[:, -1] > 0 if mode.modified_by else np.zeros(len(exposure.lower), bool)
+    # With no unmodified flying on record there is one life, that of the modified parts.
+    is_split = is_modified.any() and (
+        mode.life.fit == "fixed" or (exposure.lower > exposure.entry)[~is_modified].any()
+    )
+    if is_split:
+        evidence = replace(evidence, exposure=rows_of(exposure, ~is_modified))
     if mode.life.fit == "fixed":
         mode_fit, findings = _fixed(mode, evidence.exposure, intervals)
     else:
@@ -95,6 +119,11 @@ def refit(
             raise InputError(
                 f"{mode.name}: {_refusal(error, evidence.exposure)}", Place(key=f"modes.{mode.name}.life")
             ) from None
+    if is_split:
+        modified = rows_of(exposure, is_modified)
+        ratio, caveat = hazard_ratio(modified, mode_fit.of_units(modified.covariates), mode_fit.life)
+        mode_fit = replace(mode_fit, modified_ratio=ratio, modified_column=len(evidence.covariate_names))
+        findings.caveats.append(caveat)
     findings.caveats = [replace(caveat, mode=mode.name) for caveat in findings.caveats]
     return mode_fit, findings
 

@@ -65,7 +65,7 @@ def _is_a_value_of(column: str, text: str) -> bool:
         if column in VALUE_NAMES:
             return words.parse_word(column, text) in VALUE_NAMES[column]
         match column:
-            case "date":
+            case "date" | "installed" | "removed":
                 return is_date(text)
             case "in_service" | "retired":
                 return is_date(text) or bool(parse_year(text))

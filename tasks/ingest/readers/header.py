@@ -2,10 +2,10 @@
 
 from schemas.errors import InputError, Place, nearest
 from schemas.headers import COLUMN_BY_HEADER, HEADER_NAMES, REPORT_DATES, folded
-from schemas.records import CLOCKS, DEFECTS, INSPECTIONS, UNITS, UTILISATION
+from schemas.records import CLOCKS, DEFECTS, FLOWN, INSPECTIONS, UNITS, UTILISATION
 from tasks.ingest.readers import bts_legs, public_rosters
 from tasks.ingest.readers.advice import ATTRIBUTE, advice, fits, is_a_day_of_the_month
-from tasks.ingest.readers.faa_reports import FAA
+from tasks.ingest.readers.faa_reports import FAA, about_another_unit
 from tasks.ingest.readers.kinds import (
     OF_A_DEFECT,
     OF_AN_EVENT,
@@ -19,6 +19,7 @@ from tasks.ingest.readers.kinds import (
     totals_of_an_event,
 )
 from tasks.ingest.readers.layout import Layout, attributes_of
+from tasks.ingest.readers.parts import kind_about_parts, note_the_part
 from tasks.ingest.readers.sheet import Header, Row
 from tasks.ingest.readers.source import Source
 from tasks.ingest.readers.tally import quoted
@@ -54,7 +55,7 @@ class Headers:
 
     def looks_like_header(self, cells: list[str]) -> bool:
         found = {self.columns.get(folded(cell)) for cell in cells}
-        return bool(found & set(UNIT_COLUMNS) and found & {"date", "month", "model"})
+        return bool(found & set(UNIT_COLUMNS) and found & {"date", "month", "model", "installed", "host_id"})
 
     def layout(self, head: list[Row], place: Place) -> Layout | None:
         """None for a sheet with no records. One that seems to hold some, but is in doubt, is refused."""
@@ -66,7 +67,10 @@ class Headers:
         # A title block may hold a name or two as well ("Aircraft:", "Date:"), but the header holds the most.
         row = max(head, key=lambda row: len({self.columns.get(folded(cell)) for cell in row.cells} - {None}))
         found = self._candidates(row.cells)
-        if not self.looks_like_header(row.cells) and len(found.keys() & {"date", *OF_AN_EVENT, *CLOCKS}) < 2:
+        if (
+            not self.looks_like_header(row.cells)
+            and len(found.keys() & {"date", *OF_AN_EVENT, *CLOCKS, "installed", "removed"}) < 2
+        ):
             return None
         # Of two tables on a sheet the first is taken, and the second is refused when its header is met.
         row = next((each for each in head if self._heads_a_table(each)), row)
@@ -115,13 +119,19 @@ class Headers:
         for source in SOURCES:
             if (positions := source.positions(header)) is None or self._names_its_own_units(source, header):
                 continue
+            own = dict(positions)
+            chosen = self._override(source, positions, header, place)
+            if source is FAA and positions["unit_id"] != own["unit_id"]:
+                source = about_another_unit(positions, chosen, header)
+            if kept := [name for name in FLOWN if name in chosen and positions[name] != own.get(name)]:
+                source = source.keeping(kept)
             for column, places in self._candidates(header.cells).items():
                 is_chosen = folded(header.cells[places[0]]) in self.overrides
                 is_free = places[0] not in positions.values() or (is_chosen and source.kind is UNITS)
                 is_ours = column in source.kind.columns and column != "reported"
                 if is_ours and is_free and (is_chosen or column in _ADDED_TO_SOURCES):
                     positions.setdefault(column, places[0])
-            return Layout(
+            layout = Layout(
                 source.kind,
                 header,
                 positions,
@@ -130,8 +140,35 @@ class Headers:
                 dispensable=source.dispensable,
                 warnings=[f"{place}: {doubt}." for doubt in [source.doubt(positions)] if doubt],
             )
+            if source.kind.name == DEFECTS.name:
+                note_the_part(layout, self.overrides, place)
+            return layout
         bts_legs.refuse_incomplete_legs(header, place)
         return None
+
+    def _override(self, source: Source, positions: dict[str, int], header: Header, place: Place) -> set[str]:
+        """[columns] outweighs a source's own meanings. Gives the columns that it has chosen."""
+        named = {
+            at: self.overrides[name]
+            for at, name in enumerate(map(folded, header.cells))
+            if name in self.overrides
+        }
+        for column, at in list(positions.items()):
+            if named.get(at) == ATTRIBUTE and column not in source.recognised_by:
+                del positions[column]
+        chosen: dict[str, int] = {}
+        for at, column in named.items():
+            is_free = at not in positions.values() or positions.get(column) == at
+            if is_free and column in source.kind.forms and column != "reported":
+                if column in chosen:
+                    raise rivals([chosen[column], at], column, header, place)
+                chosen[column] = at
+        minutes = [at for at, column in named.items() if column == "minutes"]
+        if source.kind is UTILISATION and minutes:
+            # Its own times are in minutes too.
+            positions["hours"] = minutes[0]
+        positions |= chosen
+        return set(chosen)
 
     def _names_its_own_units(self, source: Source, header: Header) -> bool:
         """An operator's roster may have borrowed a public one's columns."""
@@ -139,12 +176,13 @@ class Headers:
 
     def _of_operator(self, header: Header, place: Place) -> Layout:
         found = self._candidates(header.cells)
-        stand_in_for_unit(found, header, self.overrides, place)
+        if not (about_parts := kind_about_parts(found, header, self.overrides, place)):
+            stand_in_for_unit(found, header, self.overrides, place)
         date_parts = _stand_in_for_date(found, header)
         in_minutes = "minutes" in found and "hours" not in found and likeliest_kind(set(found)) is UTILISATION
         if in_minutes:
             found["hours"] = found.pop("minutes")
-        kind = kind_of(found, header, place)
+        kind = kind_of(found, header, place, about_parts)
         layout = Layout(kind, header, {}, is_by_month=date_parts == ("year",), in_minutes=in_minutes)
         if kind is DEFECTS:
             layout.reported = self._set_aside_reported(found, header)
@@ -169,6 +207,8 @@ class Headers:
         if kind is UNITS and "in_service" not in found:
             _stand_in_for_in_service(layout, found.get("built", []), place)
         layout.warnings += about_attributes(layout, found, self.overrides, place)
+        if kind is DEFECTS:
+            note_the_part(layout, self.overrides, place)
         return layout
 
     def _set_aside_reported(self, found: dict[str, list[int]], header: Header) -> list[int]:

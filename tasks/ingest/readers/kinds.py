@@ -9,7 +9,7 @@ from tasks.ingest.readers.advice import ATTRIBUTE, advice, remedy
 from tasks.ingest.readers.sheet import Header
 from tasks.ingest.readers.tally import quoted
 
-UNIT_COLUMNS = ("unit_id", "registration", "engine_serial", "serial")
+UNIT_COLUMNS = ("unit_id", "registration", "engine_serial", "serial", "part_serial")
 OF_A_DEFECT = {"ata", "part", "part_number", "condition", "hazard_level", "withdrawn"}
 OF_AN_EVENT = OF_A_DEFECT | {"report_id", "mode", "case_id", "result", "action"}
 
@@ -42,7 +42,11 @@ def drop_what_may_be_the_parts(found: dict[str, list[int]], header: Header, name
 def stand_in_for_unit(
     found: dict[str, list[int]], header: Header, named: Container[str], place: Place
 ) -> None:
-    if "unit_id" not in found and {"registration", "engine_serial"} <= found.keys():
+    if (
+        "unit_id" not in found
+        and {"registration", "engine_serial"} <= found.keys()
+        and "report_id" not in found
+    ):
         # The records could be the aircraft's or the engine's.
         raise rivals([found["engine_serial"][0], found["registration"][0]], "unit_id", header, place)
     if {"unit_id", "registration"} <= found.keys() and _is_vague(found["unit_id"], header, named):
@@ -54,7 +58,7 @@ def stand_in_for_unit(
         found["serial"] = found.pop("engine_serial")
 
 
-def kind_of(found: dict[str, list[int]], header: Header, place: Place) -> Kind:
+def kind_of(found: dict[str, list[int]], header: Header, place: Place, known: Kind | None = None) -> Kind:
     has = found.keys()
     if "case_id" in has and {"result", "action"} <= has:
         raise InputError.at(
@@ -62,7 +66,7 @@ def kind_of(found: dict[str, list[int]], header: Header, place: Place) -> Kind:
             "with both a result and an action these could be inspections or actions. "
             "Put each kind in a file or on a sheet of its own.",
         )
-    kind = likeliest_kind(set(has))
+    kind = known or likeliest_kind(set(has))
     missing = [column for column in kind.required if column not in has]
     if kind is UTILISATION and not has & set(CLOCKS):
         missing.append("hours, cycles, total_hours or total_cycles")

@@ -26,6 +26,8 @@ class Layout:
     """A bad value in one of these is left out with a warning; the record is kept."""
     reported: list[int] = field(default_factory=list)
     """The attributes that may say when a report arrived."""
+    part_serials: list[int] = field(default_factory=list)
+    """The attributes that name a report's part, for a report that names no aircraft."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

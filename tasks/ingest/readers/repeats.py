@@ -45,8 +45,10 @@ class Fingerprints:
         prints = np.zeros(len(lines), dtype=np.uint64)
         for name in self.kind.key:
             prints *= _MIXER
-            if name == "date":
+            if self.kind.forms[name] == "date":
                 prints += parsed[name].values.view(pa.int32()).fill_null(0).to_numpy().astype(np.uint64)
+            elif self.kind.forms[name] == "word":
+                prints += np.array(list(map(hash, parsed[name].values.to_pylist())), np.int64).view(np.uint64)
             elif name in columns:
                 cells = columns[name]
                 prints += np.array(list(map(_fingerprint, cells.distinct))).view(np.uint64)[cells.codes]
@@ -145,6 +147,7 @@ def _quarantine_disagreeing(kind: Kind) -> str:
     key = [name for name in kind.key if name not in kind.internal]
     cells = ", ".join(f"'{name}', \"{name}\"::VARCHAR" for name in kind.forms if name != "monthly")
     known = [name if name in kind.forms else "NULL" for name in ("report_id", "unit_id", "date", "outcome")]
+    known[2] = "installed" if "installed" in kind.forms else known[2]
     remedy = "keep one, or tell legs apart in a flight column" if "flight" in key else "keep one"
     return f"""
         INSERT INTO staged_problems

@@ -26,6 +26,8 @@ from tasks.ingest.readers.words import Parsed
 # By a row's position in its block, the reason for each column; a fault of the whole row has no column.
 Failures = dict[int, dict[str | None, str]]
 
+_OUTCOMES = ("result", "action", "movement", "work", "host_id")
+
 
 class Problem(NamedTuple):
     """The fields after `record` are what could be read of the row, by which its correction is recognised."""
@@ -146,7 +148,7 @@ class Screen:
 
     def _has_label_for_id(self, columns: Columns) -> np.ndarray:
         name = self.layout.kind.key[0]
-        if "date" in columns:
+        if "date" in columns or "installed" in columns:
             return columns[name].where(may_be_furniture)
         # With no date to fail on, a header would pass for a record.
         return columns[name].where(
@@ -175,7 +177,9 @@ class Screen:
     def _keys(self, cells: list[str]) -> list[str]:
         positions = self.layout.positions
         return [
-            cells[positions[name]].strip() for name in ("report_id", "unit_id", "date") if name in positions
+            cells[positions[name]].strip()
+            for name in ("report_id", "unit_id", "date", "installed")
+            if name in positions
         ]
 
     def _has_an_id(self, cells: list[str]) -> bool:
@@ -215,9 +219,16 @@ class Screen:
         as_json = json.dumps({name: text for name, text in record.items() if text}, ensure_ascii=False)
         sound = {
             name: parsed[name].values[position].as_py()
-            for name in parsed.keys() & {"report_id", "unit_id", "date", "result", "action"} - reasons.keys()
+            for name in parsed.keys()
+            & {"report_id", "unit_id", "date", "installed", *_OUTCOMES} - reasons.keys()
         }
-        known = (*map(sound.get, ("report_id", "unit_id", "date")), sound.get("result", sound.get("action")))
+        outcome = next((sound.get(name) for name in _OUTCOMES if name in parsed), None)
+        known = (
+            sound.get("report_id"),
+            sound.get("unit_id"),
+            sound.get("date", sound.get("installed")),
+            outcome,
+        )
         problems = []
         for name, reason in reasons.items():
             if name in CLOCKS and name not in columns:

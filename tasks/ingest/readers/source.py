@@ -1,8 +1,8 @@
 """A public source: a header that is known whole, and how its columns become ours."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -39,6 +39,17 @@ class Source:
     is_sure: Callable[[Header, Positions], bool] = lambda header, positions: True
     doubt: Callable[[Positions], str | None] = lambda positions: None
     date_order = "mdy"
+
+    def keeping(self, names: Sequence[str]) -> "Source":
+        """With these columns as the user gave them."""
+
+        def adapt(columns: Columns, around: Surroundings) -> dict[str, np.ndarray]:
+            given = {name: columns[name] for name in names}
+            no_records = self.adapt(columns, around)
+            columns |= given
+            return no_records
+
+        return replace(self, adapt=adapt)
 
     def positions(self, header: Header) -> Positions | None:
         """Where our columns are, if this is the source's header."""

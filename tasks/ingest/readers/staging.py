@@ -194,7 +194,7 @@ class _Staging:
         for name in KINDS:
             self._settle_repeats(name)
             self.connection.execute(f"ALTER TABLE staged_{name} DROP COLUMN sheet")
-        if any(sheet.layout.source is FAA for sheet in self.sheets):
+        if any(sheet.layout.kind is FAA.kind for sheet in self.sheets):
             self.notes += withdraw_supplemented(self.connection, self.file.name)
             self.warnings += recoded_by_supplements(self.connection, self.file.name)
         for sheet in self.sheets:

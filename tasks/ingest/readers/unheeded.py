@@ -6,7 +6,18 @@ from difflib import get_close_matches
 
 from schemas.errors import InputError, Place
 from schemas.headers import COLUMN_BY_HEADER, HEADER_HINTS, folded
-from schemas.records import ACTIONS, CLOCKS, DEFECTS, INSPECTIONS, TOTALS, UNITS, UTILISATION
+from schemas.records import (
+    ACTIONS,
+    CLOCKS,
+    DEFECTS,
+    INSPECTIONS,
+    INSTALLATIONS,
+    MAINTENANCE,
+    MOVEMENTS,
+    TOTALS,
+    UNITS,
+    UTILISATION,
+)
 from tasks.ingest.readers.advice import ATTRIBUTE, advice, fits, remedy, setting
 from tasks.ingest.readers.dates import is_date
 from tasks.ingest.readers.layout import Layout
@@ -17,6 +28,10 @@ _A_MEASURE = re.compile(r"uom|measure|^(time|duration|hours?)?units?(oftime)?$|�
 _OTHER_MEASURES = re.compile(r"m|mins?|minutes?|s|secs?|seconds?|days?|tenths?|thousands?|分钟")
 _A_COUNT = "^(qty|quantity|count|occurrences|数量|次数)$"
 _A_STATUS = "status|^state$|cancel|void|delet|planned|^(is)?active$|状态"
+_OF_PARTS = (
+    "^(work|maint|task|job|event|activity|sb|host|parent|movement|date(on|off)$)|shop|visit|bulletin|overhaul|"
+    "install|remov|fitted|维修|工作|装|拆"
+)
 _HARMLESS = re.compile(
     r"active|inservice|flown|actual|completed?|closed|done|arrived|landed|approved|ok|valid"
 )
@@ -25,13 +40,21 @@ _MEANINGS = {
         r"^(aircraft|unit|fleet|operating|service)?status$|^(is)?active$|^状态$": "a unit is in service until its "
         "date under retired",
         _A_COUNT: "each row is one unit",
+        "^(host|parent|fittedto|installed|dateon$)": "a roster installs no unit, as a file of installations does",
     },
-    UTILISATION.name: {_A_STATUS: "every row counts as flown", _A_COUNT: "each row counts once"},
+    UTILISATION.name: {
+        _A_STATUS: "every row counts as flown",
+        _A_COUNT: "each row counts once",
+        _OF_PARTS: "these were read as utilisation, and no work or installation is taken from it",
+    },
     DEFECTS.name: {
         f"{_A_COUNT}|^(numberof|noof)(crack|defect|fail|event|finding|occur)": "each report is one failure"
     },
     INSPECTIONS.name: {_A_STATUS: "every row counts as done"},
     ACTIONS.name: {_A_STATUS: "every row counts as done"},
+    INSTALLATIONS.name: {_A_STATUS: "a unit is installed until its date under removed"},
+    MOVEMENTS.name: {_A_STATUS: "every row counts as done"},
+    MAINTENANCE.name: {f"{_A_STATUS}|due|complied|embodied|^done$": "every row counts as done"},
 }
 
 

@@ -81,6 +81,9 @@ class ValueReader:
             if lines := self.sheet.merged.get(self.layout.positions[name]):
                 text = pc.if_else(np.isin(block.lines, list(lines)), "", columns[name].text)
                 columns[name] = Cells(text, columns[name].typed)
+        for at in self.layout.part_serials:
+            is_blank = columns["unit_id"].where(words.is_blank)
+            columns["unit_id"] = Cells(pc.if_else(is_blank, block.columns[at].text, columns["unit_id"].text))
         if "ata" in columns:
             columns["ata_in_full"] = columns["ata"].mapped(_if_longer_than_a_section)
         around = Surroundings(block.lines, self.layout.header.titles, self.models)
@@ -151,14 +154,14 @@ class ValueReader:
         return day
 
     def _date(self, name: str, order: str | None, text: str) -> date | None:
-        if name != "date" and (year := parse_year(text)):
+        if name in ("in_service", "retired") and (year := parse_year(text)):
             return date(year, 1, 1) if name == "in_service" else date(year, 12, 31)
         day = self._day(text, order)
-        if day is None or (name == "retired" and day.date.year == _NEVER):
+        if day is None or (name in ("retired", "removed") and day.date.year == _NEVER):
             return None
         if day.is_month and name == "in_service":
             return day.date.replace(day=1)
-        if day.is_month and name == "date" and self.layout.kind is not UTILISATION:
+        if day.is_month and name in ("date", "installed", "removed") and self.layout.kind is not UTILISATION:
             raise ValueError("is a month, and this record needs its day")
         return day.date
 

@@ -1,0 +1,79 @@
+"""When each unit's next shop visits come: at a stated interval, or as those on record have."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from fleetrisk.life import NoFitError, Weibull, fit
+from fleetrisk.life.weibull import Floats
+from schemas.case import ShopVisit
+from tasks.caveats import caveat_kind
+from tasks.evidence.visits import Visits
+
+FEWEST_INTERVALS = 3
+_HISTORIES = 12
+_SHARES = (np.arange(_HISTORIES)[:, None] + 0.5) / _HISTORIES
+# Five is prime to twelve, so a history's later intervals have nothing to do with its first.
+_ANOTHER_ORDER = (5 * np.arange(_HISTORIES) + 3) % _HISTORIES
+_STEEPEST = 30.0
+# A unit that has flown longer than this share of intervals last is late, and the fit says nothing of it.
+_LATE = 0.99
+
+VISITS_TOO_FEW = caveat_kind(
+    "visits_too_few",
+    may_understate=False,
+    meaning="Too few shop visits are on record to tell their interval, so none is forecast",
+    sentence=f"fewer than {FEWEST_INTERVALS} intervals between shop visits are on record, so no future visit is "
+    "assumed. Give fleet.shop_visit an every.",
+)
+VISIT_OVERDUE = caveat_kind(
+    "visit_overdue",
+    may_understate=False,
+    meaning="A unit is past its shop visit's interval, and is taken to fly a whole interval more",
+    sentence="past fleet.shop_visit.every since their last shop visit on record: {subjects}. "
+    "They are taken to fly a whole interval more.",
+)
+
+
+@dataclass(frozen=True)
+class ShopVisits:
+    """Where the intervals vary, the first two have a row for each likely history."""
+
+    next_in: Floats
+    """The flying of each entry of the fleet until its next one."""
+    every: Any
+    last_on: Any
+    """For each unit at risk, the date of its last on record, or NaT."""
+
+
+def next_visits(stated: ShopVisit, visits: Visits, flown: Floats, last_on: Any) -> ShopVisits | None:
+    """`flown` is since each one's last visit. A unit that is late starts its interval afresh."""
+    if every := stated.every:
+        return ShopVisits(np.where(flown < every, every - flown, every), every, last_on)
+    if visits.is_complete.sum() < FEWEST_INTERVALS:
+        return None
+    life = _fitted(visits.intervals.tobytes(), visits.is_complete.tobytes())
+    gathered = life.cumulative_hazard(flown)
+    is_late = gathered > -np.log1p(-_LATE)
+    flown, gathered = flown * ~is_late, np.where(is_late, 0, gathered)
+    next_in = life.scale * (gathered - np.log1p(-_SHARES)) ** (1 / life.shape) - flown
+    # Most flying is done in the longer intervals, so in the long run they weigh by their length.
+    later = life.scale * gammaincinv(1 + 1 / life.shape, _SHARES[_ANOTHER_ORDER]) ** (1 / life.shape)
+    return ShopVisits(np.maximum(next_in, 1), np.broadcast_to(np.maximum(later, 1), next_in.shape), last_on)
+
+
+@lru_cache(maxsize=4)
+def _fitted(intervals: bytes, is_complete: bytes) -> Weibull:
+    """One case is evaluated many times over."""
+    lower = np.frombuffer(intervals)
+    upper = np.where(np.frombuffer(is_complete, bool), lower, np.inf)
+    try:
+        fitted = fit(lower, upper)
+    except NoFitError:
+        fitted = None
+    if fitted is None or fitted.shape > _STEEPEST:
+        fitted = fit(lower, upper, shape=_STEEPEST)
+    return Weibull(fitted.shape, fitted.scale)
