@@ -17,8 +17,11 @@ from tasks.ingest.readers.words import Parsed, is_blank, parse_distinct
 _OTHER_MARK = {".": ",", ",": "."}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _SPACED = re.compile(r"[-+]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
+# Digits before an exponent are never grouped, so 1.250E+03 is 1250 whatever the mark.
 _WRITTEN_WITH = {
-    mark: re.compile(rf"[-+]?((\d+|[1-9]\d{{0,2}}(\{other}\d{{3}})+)(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?")
+    mark: re.compile(
+        rf"[-+]?([1-9]\d{{0,2}}(\{other}\d{{3}})+(\{mark}\d*)?|(\d+(\{mark}\d*)?|\{mark}\d+)([eE][-+]?\d+)?)"
+    )
     for mark, other in _OTHER_MARK.items()
 }
 _UNIT = {

@@ -244,3 +244,8 @@ def test_so_does_a_warning(read, column):
 def test_a_spreadsheet_may_group_the_digits_of_a_code(read, mark):
     staged = read(f"report_id;unit_id;date;ata;serial\nR1;A1;2025-01-31;5{mark}330;30{mark}123\n")
     assert staged.rows("ata, serial") == [("5330", "30123")]
+
+
+def test_digits_before_an_exponent_are_not_grouped(read):
+    staged = read("unit_id;date;total_hours\nA1;2025-01-31;1.250E+03\nA2;2025-01-31;12,5\n", decimal_mark=",")
+    assert staged.rows("total_hours") == [1250, 12.5]
