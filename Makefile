@@ -3,12 +3,12 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode
 PLATFORMS := x86_64-manylinux_2_28 x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-apple-darwin
 
-.PHONY: demo test lint bench install browser pins wheels references
+.PHONY: demo test lint bench install browser postgresql pins wheels references
 
 demo: install
 	$(BIN)/fleetrisk demo
 
-test: lint .venv/duckdb-1 browser
+test: lint .venv/duckdb-1 browser postgresql
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: install
@@ -28,6 +28,12 @@ browser:
 	@command -v chromium || command -v chromium-browser || command -v google-chrome \
 		|| (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq chromium) >/dev/null \
 		|| echo "Install Chromium to run the browser test."
+
+# The tests of sources start a server of their own, and skip where there is none to start.
+postgresql:
+	@command -v initdb || ls /usr/lib/postgresql/*/bin/initdb 2>/dev/null \
+		|| (apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq postgresql) >/dev/null \
+		|| echo "Install PostgreSQL to run the tests of sources."
 
 references: install
 	$(BIN)/python -m warehouse.reference > docs/views.md
@@ -51,7 +57,7 @@ $(BIN)/uv:
 	$(BIN)/python -m pip install --quiet uv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/uv
-	$(INSTALL) --python $(BIN)/python --constraint constraints.txt --editable ".[dask,test]"
+	$(INSTALL) --python $(BIN)/python --constraint constraints.txt --editable ".[dask,postgresql,test]"
 	touch $@
 
 # An older client, which must be able to open the published copy.

@@ -43,7 +43,19 @@ def _root(
 # In the order of `--help`. Each is a function in the module of its name.
 _COMMANDS = (
     *("demo", "init", "run", "status", "ack", "serve", "notify", "sql", "read"),
-    *("assess", "explain", "backfill", "replay", "undo", "verify", "rebuild", "fit", "tree"),
+    *(
+        "review",
+        "decide",
+        "assess",
+        "explain",
+        "backfill",
+        "replay",
+        "undo",
+        "verify",
+        "rebuild",
+        "fit",
+        "tree",
+    ),
 )
 for name in _COMMANDS:
     app.command()(getattr(import_module(f"cli.commands.{name}"), name))

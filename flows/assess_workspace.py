@@ -16,10 +16,12 @@ from flows.steps.assess import (
     store_results,
 )
 from flows.steps.declaring import Handle
-from flows.steps.ingest import load_files, update_ages
+from flows.steps.ingest import confirm_snapshots, load_files, update_ages
 from flows.steps.narratives import read_narratives
 from flows.steps.publish import ending, publish_warehouse, send_events, send_notices, summarise, write_report
+from flows.steps.sources import read_sources
 from schemas.errors import UsageError
+from tasks.ingest.snapshots import origin_of_given, require_held
 from tasks.publish.notices.failures import notify_on_failure
 from tasks.publish.publishing import mark_finished, publish_on_failure, writing
 from tasks.publish.summary import outcome
@@ -38,8 +40,13 @@ def assess_workspace(
     as_of: date | None = None,
     cases: list[str] | None = None,
     cause: Literal["manual", "nightly", "inbox"] = "manual",
+    snapshot: str | None = None,
+    confirm: list[int] | None = None,
 ) -> RunSummary:
-    """Takes in the inbox and `files`, then assesses `cases` (by default all) as of a date (by default today)."""
+    """Takes in the inbox and `files`, then assesses `cases` (by default all) as of a date (by default today).
+
+    `snapshot` names the source that the one file is all of. `confirm` has the loads of held snapshots.
+    """
     space = Workspace.at(workspace)
     with notify_on_failure(space), writer_lock(space):
         # Settings and the date are read under the lock, since the wait for it may be long.
@@ -47,6 +54,8 @@ def assess_workspace(
         day = date_to_assess(as_of, settings)
         require_cases(space, cases or ())
         given = _existing(files or [])
+        origin = origin_of_given(snapshot, len(given))
+        require_held(space, confirm or ())
 
         with (
             publish_on_failure(space),
@@ -54,8 +63,9 @@ def assess_workspace(
             running(space, settings, connection, day, cause, cases or ()) as started,
         ):
             run = Handle(started)
-            loads, held_files = load_files(run, given)
-            ages = update_ages(run, wait_for=loads)
+            confirmed = confirm_snapshots(run, confirm or ())
+            loads, held_files = load_files(run, given, origin)
+            ages = update_ages(run, wait_for=[*confirmed, *loads, *read_sources(run)])
             jobs = gather_evidence(run, wait_for=[ages])
             with assessor(settings) as assess:
                 results = assess_cases(run, jobs, assess)

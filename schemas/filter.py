@@ -4,10 +4,11 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 from math import isfinite
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator
 
 _REMEDY = 'give a value, a range such as { from = 1, to = 9 }, { words = ["smoke"] }, or a list of these.'
 
@@ -85,3 +86,21 @@ def natural_order(value: Any) -> Any:
 
 
 Filter = dict[str, Annotated[list[Any], BeforeValidator(_as_patterns)]]
+
+
+@cache
+def _reader(is_list: bool) -> TypeAdapter[Any]:
+    several = Annotated[list[Annotated[Filter, Field(min_length=1)]], Field(min_length=1)]
+    return TypeAdapter(several if is_list else Filter)
+
+
+# Read as the one or the other, since a union's errors would name both.
+Filters = Annotated[
+    Filter | list[Filter],
+    WrapValidator(lambda given, _: _reader(isinstance(given, list)).validate_python(given)),
+]
+"""A filter, or a list of which any selects."""
+
+
+def each_filter(filters: Filter | list[Filter] | None) -> list[Filter]:
+    return [] if filters is None else filters if isinstance(filters, list) else [filters]

@@ -113,7 +113,7 @@ HEADER_NAMES = {
         "Rem Date, Off Wing Date, 拆下日期, 拆卸日期, 拆除日期, 拆发日期"
     ),
     "reason": _names(
-        "Removal Reason, Reason for Removal, Reason Removed, 原因, 拆下原因, 拆卸原因, 拆换原因"
+        "Removal Reason, Reason for Removal, Reason Removed, Rationale, 理由, 原因, 拆下原因, 拆卸原因, 拆换原因"
     ),
     "movement": _names("Movement Type, On/Off, Transaction, Transaction Type, 拆装, 拆装类型, 装拆"),
     "work": _names(
@@ -131,6 +131,8 @@ HEADER_NAMES = {
     "engine_total_cycles": _names("Engine CSN, Eng CSN, ECSN, 发动机总循环, 发动机自新循环"),
     "part_total_hours": _names("Part TSN, Part Total Time, Component TSN, 部件总小时, 部件自新小时"),
     "part_total_cycles": _names("Part CSN, Component CSN, 部件总循环, 部件自新循环"),
+    "decision": _names("决定"),
+    "by": _names("Decided By, 决定人"),
 }
 
 # An unknown header that holds one of these may be the column, and is warned of if the column is missing.
@@ -224,6 +226,12 @@ VALUE_NAMES = {
     "movement": {
         "installed": _names("Install, Installation, Inst, On, In, Fit, Fitted, 装上, 安装, 装机, 装"),
         "removed": _names("Remove, Removal, Rem, Off, Out, 拆下, 拆卸, 拆除, 拆"),
+    },
+    "decision": {
+        "include": _names("Included, 纳入"),
+        "exclude": _names("Excluded, 排除"),
+        "reviewed": _names("已审查"),
+        "dismiss": _names("Dismissed, 忽略"),
     },
     "withdrawn": {
         "true": _names("Yes, Y, T, 1, X, Withdrawn, 是"),

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, TypeAdapter, field_validator, model_validator
 
 from schemas.errors import nearest
-from schemas.filter import Filter
+from schemas.filter import Filter, Filters
 from schemas.toml_file import ANY_CASE, Count, Name, NonNegative, Positive, Table
 
 MATERIAL_SHAPES = {"aluminium": 4.0, "titanium": 3.0, "low-strength steel": 3.0, "high-strength steel": 2.2}
@@ -88,7 +88,8 @@ class History(Table):
 
 class Mode(Table):
     name: Name
-    match: Filter | None = None
+    match: Filters | None = None
+    exclude: Filters | None = None
     critical: Annotated[Filter, Field(min_length=1)] | None = None
     life: Life = Field(default_factory=Life)
     growth: Growth | None = None
@@ -103,3 +104,10 @@ class Mode(Table):
         """The values of work that make each kind of event."""
         named = {"renewed": self.renewed_by, "terminated": self.terminated_by, "modified": self.modified_by}
         return {kind: values for kind, values in named.items() if values}
+
+    @field_validator("exclude")
+    @classmethod
+    def _leaves_something(cls, given: Filters) -> Filters:
+        if not given:
+            raise ValueError("an empty filter would exclude every report. Name a column, or remove it.")
+        return given

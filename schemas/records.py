@@ -46,16 +46,28 @@ def _amounts(*names: str) -> dict[str, Column]:
     return {name: _column("number", in_range) for name in names}
 
 
-def _word(name: str) -> Column:
+def _word(name: str, required: bool = True) -> Column:
     words = list(VALUE_NAMES[name])
-    return _column("word", Check.isin(words, error=f"is neither {' nor '.join(words)}"), required=True)
+    return _column("word", Check.isin(words, error=f"is neither {' nor '.join(words)}"), required=required)
+
+
+def _level() -> Column:
+    return _column("level", Check.in_range(1, 5, error="is not a level from 1 to 5"))
+
+
+def _gives(rows: pd.DataFrame, *names: str) -> pd.Series:
+    filled = pd.Series(False, index=rows.index)
+    for name in rows.columns.intersection(names):
+        filled |= rows[name].notna()
+    return filled
+
+
+def _is(rows: pd.DataFrame, name: str, *values: object) -> pd.Series:
+    return rows[name].isin(values).astype(bool) if name in rows else pd.Series(False, index=rows.index)
 
 
 def _has_a_clock(rows: pd.DataFrame) -> pd.Series:
-    filled = pd.Series(False, index=rows.index)
-    for clock in rows.columns.intersection(CLOCKS):
-        filled |= rows[clock].notna()
-    return filled
+    return _gives(rows, *CLOCKS) | _is(rows, "withdrawn", True)
 
 
 def _retires_after_entering_service(rows: pd.DataFrame) -> pd.Series:
@@ -98,6 +110,7 @@ UNITS = Kind(
             "operator": _column("name"),
             "in_service": _day(),
             "retired": _day(),
+            "withdrawn": _column("flag"),
         },
         checks=Check(_retires_after_entering_service, title="retired", error="is before in_service"),
     ),
@@ -113,6 +126,7 @@ UTILISATION = Kind(
             "flight": _column("id"),
             "monthly": _column("flag"),
             **_amounts(*CLOCKS),
+            "withdrawn": _column("flag"),
         },
         checks=Check(_has_a_clock, title="hours", error="is blank, as is every other clock of the row"),
     ),
@@ -133,7 +147,7 @@ DEFECTS = Kind(
             "part_number": _column("id"),
             "condition": _column("name"),
             "description": _column("prose"),
-            "hazard_level": _column("level", Check.in_range(1, 5, error="is not a level from 1 to 5")),
+            "hazard_level": _level(),
             **_amounts(*TOTALS),
             "withdrawn": _column("flag"),
             "reported": _day(),
@@ -165,13 +179,15 @@ def _work_on_a_case() -> dict[str, Column]:
 
 INSPECTIONS = Kind(
     "inspections",
-    DataFrameSchema({**_work_on_a_case(), "result": _word("result"), **_amounts(*TOTALS)}),
+    DataFrameSchema(
+        {**_work_on_a_case(), "result": _word("result"), **_amounts(*TOTALS), "withdrawn": _column("flag")}
+    ),
     key=tuple(_work_on_a_case()),
 )
 
 ACTIONS = Kind(
     "actions",
-    DataFrameSchema({**_work_on_a_case(), "action": _word("action")}),
+    DataFrameSchema({**_work_on_a_case(), "action": _word("action"), "withdrawn": _column("flag")}),
     key=tuple(_work_on_a_case()),
 )
 
@@ -197,6 +213,7 @@ INSTALLATIONS = Kind(
             "removed": _day(),
             "reason": _column("name"),
             **_amounts(*TOTALS),
+            "withdrawn": _column("flag"),
         },
         checks=Check(_is_removed_after_installation, title="removed", error="is before the installation"),
     ),
@@ -214,6 +231,7 @@ MOVEMENTS = Kind(
             "position": _column("id"),
             "reason": _column("name"),
             **_amounts(*TOTALS),
+            "withdrawn": _column("flag"),
         },
         checks=Check(_is_installed_on_a_host, title="host_id", error="is blank"),
     ).update_column("host_id", nullable=True),
@@ -228,12 +246,60 @@ MAINTENANCE = Kind(
             "date": _day(required=True),
             "work": _column("name", required=True),
             **_amounts(*TOTALS),
+            "withdrawn": _column("flag"),
         }
     ),
     key=("unit_id", "date", "work"),
 )
 
+DECISIONS = Kind(
+    "decisions",
+    DataFrameSchema(
+        {
+            "report_id": _column("id", required=True),
+            "case_id": _column("id"),
+            "mode": _column("name"),
+            "decision": _word("decision", required=False),
+            "hazard_level": _level(),
+            "by": _column("name", required=True),
+            "reason": _column("prose", required=True),
+            "date": _day(),
+            "withdrawn": _column("flag"),
+        },
+        checks=[
+            Check(
+                lambda rows: _gives(rows, "decision", "hazard_level") | _is(rows, "withdrawn", True),
+                title="decision",
+                error="is blank, as is hazard_level",
+            ),
+            Check(
+                lambda rows: (
+                    _gives(rows, "case_id") | ~_is(rows, "decision", "include", "exclude", "reviewed")
+                ),
+                title="case_id",
+                error="is blank, and only dismiss or a grade needs no case",
+            ),
+            Check(
+                lambda rows: ~(_gives(rows, "case_id") & _is(rows, "decision", "dismiss")),
+                title="decision",
+                error="is for a report with no case; for a case, write exclude or reviewed",
+            ),
+        ],
+    ),
+    key=("report_id", "case_id"),
+)
+
 KINDS = {
     kind.name: kind
-    for kind in (UNITS, UTILISATION, DEFECTS, INSPECTIONS, ACTIONS, INSTALLATIONS, MOVEMENTS, MAINTENANCE)
+    for kind in (
+        UNITS,
+        UTILISATION,
+        DEFECTS,
+        INSPECTIONS,
+        ACTIONS,
+        INSTALLATIONS,
+        MOVEMENTS,
+        MAINTENANCE,
+        DECISIONS,
+    )
 }

@@ -9,6 +9,7 @@ from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator
 
 from schemas.errors import nearest
+from schemas.sources import Source
 from schemas.toml_file import ANY_CASE, Count, Name, Positive, Table, parse_toml, read_text, validated
 
 _MOST_LOCAL_WORKERS = 1_024
@@ -28,6 +29,7 @@ class Settings(Table):
     files_from: list[Name] | None = None
     allowed_hosts: list[Name] = Field(default_factory=list)
     columns: dict[str, str] = Field(default_factory=dict)
+    sources: list[Source] = Field(default_factory=list)
 
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.timezone) if self.timezone else None).date()
@@ -62,6 +64,13 @@ class Settings(Table):
         for key, value in given.items() if isinstance(given, dict) else ():
             if key in cls.model_fields and not (isinstance(value, str) and value.isidentifier()):
                 raise ValueError(f'"{key}" is a setting. Move it above the line [columns].')
+        return given
+
+    @field_validator("sources")
+    @classmethod
+    def _have_names_of_their_own(cls, given: list[Source]) -> list[Source]:
+        if len({source.name for source in given}) < len(given):
+            raise ValueError("two sources have one name. Give each its own.")
         return given
 
     @field_validator("dask", mode="before")

@@ -9,6 +9,7 @@ from tasks.assess.case_schema import parse_case
 from tasks.evidence.jobs import gather_jobs
 from tasks.ingest.inbox import waiting_files
 from tasks.ingest.intake import take_in
+from tasks.ingest.snapshots import origin_of_given
 from tasks.results.recording import record_results
 from tasks.results.unchanged import changed_jobs
 from tasks.revisit.compare import explain_case
@@ -47,21 +48,23 @@ REPORTS = "report_id,unit_id,date,ata,total_cycles,withdrawn"
 class QuickSpace(Space):
     """Runs the flow's own steps without Prefect or the report, which take most of a small run's time."""
 
-    def run(self, as_of=EXAMPLE_DATE):
+    def run(self, as_of=EXAMPLE_DATE, files=(), snapshot=None):
         workspace = Workspace(self.root)
         workspace.state.mkdir(exist_ok=True)
         with (
             connect(workspace.database) as connection,
             running(workspace, workspace.settings(), connection, date.fromisoformat(as_of), "manual") as run,
         ):
-            summary = run_steps(run)
+            summary = run_steps(run, files, snapshot)
         publish(workspace.database, workspace.published)
         return summary
 
 
-def run_steps(run):
+def run_steps(run, files=(), snapshot=None):
     for path in waiting_files(run.workspace):
         take_in(run, path, from_inbox=True)
+    for path in files:
+        take_in(run, path, from_inbox=False, origin=origin_of_given(snapshot, len(files)))
     update_ages(run.connection)
     jobs = gather_jobs(run, read_cases(run.workspace, run.only_cases, parse_case))
     return record_results(run, jobs, assess_jobs(changed_jobs(run, jobs)))

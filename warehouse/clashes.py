@@ -39,7 +39,7 @@ def find_clashes(connection: DuckDBPyConnection, kind: str) -> Clashes:
     replaced = scalar(connection, "SELECT count(*) FROM earlier WHERE NOT stands")
     return Clashes(
         replaced,
-        _blanked(connection, kind) if replaced else {},
+        _blanked(connection, kind) if replaced and kind != "decisions" else {},
         _other_reports(connection) if replaced and kind == "defects" else None,
         _recoded_reports(connection) if kind == "defects" else None,
         _doubled_days(connection) if kind == "utilisation" else None,
@@ -62,7 +62,7 @@ def _blanked(connection: DuckDBPyConnection, kind: str) -> dict[str, Found]:
     columns = ", ".join(f"if({is_lost(name)}, '{name}', NULL)" for name in KINDS[kind].columns)
     attributes = "json_keys(stored.attributes).list_filter(lambda k: (arriving.attributes->>k) IS NULL)"
     # A withdrawal needs no details, and an FAA supplemental report is whole.
-    matters = "NOT arriving.withdrawn AND arriving.submitted IS NULL" if kind == "defects" else "true"
+    matters = "NOT arriving.withdrawn" + " AND arriving.submitted IS NULL" * (kind == "defects")
     lost = connection.execute(f"""
         SELECT name, count(*), min(line) FROM (
             SELECT arriving.line, unnest(list_concat([{columns}], coalesce({attributes}, []))) AS name
@@ -115,9 +115,10 @@ def _doubled_days(connection: DuckDBPyConnection) -> Found | None:
         AND flight_key <> '')"""
     if not scalar(connection, f"SELECT EXISTS {on_file}"):
         return None
+    flown = "(FROM arriving WHERE NOT withdrawn)"
     return _found(
         connection,
-        f"""SELECT new.line FROM {days("arriving")} AS new JOIN {days(on_file)} AS old USING (unit, date, legs)
+        f"""SELECT new.line FROM {days(flown)} AS new JOIN {days(on_file)} AS old USING (unit, date, legs)
         WHERE new.flights <> old.flights
             AND coalesce(abs(new.hours - old.hours) <= {_SAME_FLYING} * greatest(new.hours, old.hours), true)""",
     )

@@ -1,9 +1,10 @@
 """The reports that people have decided on, as similar reports and topics need them."""
 
 from dataclasses import dataclass
-from datetime import date
 
 from duckdb import DuckDBPyConnection
+
+from warehouse.sql import scalar
 
 
 @dataclass(frozen=True, order=True)
@@ -15,9 +16,13 @@ class Decided:
     case_id: str = ""
     """As the case's file spells it. Empty for a dismissal."""
     mode: str = ""
-    """As the case spells it. Empty for all of its modes."""
+    """As the decision spells it. Empty for all of its modes."""
 
 
-def decided_reports(connection: DuckDBPyConnection, as_of: date) -> list[Decided]:
-    """The decisions in force. The warehouse has no kind of record for them yet, so there are none."""
-    return []
+def decided_reports(connection: DuckDBPyConnection) -> list[Decided]:
+    """The decisions in force, which hold for any date. A report that has changed since its dismissal is new again."""
+    if not scalar(connection, "SELECT EXISTS (FROM store.decisions)"):
+        return []
+    query = """SELECT report_id, decision, coalesce(case_id, ''), coalesce(mode, '') FROM decisions
+        WHERE decision IS NOT NULL AND waiting_for IS NULL AND NOT (report_changed AND decision = 'dismiss')"""
+    return [Decided(*row) for row in connection.execute(query).fetchall()]

@@ -163,7 +163,10 @@ def _rekey(connection: DuckDBPyConnection, kind: str, records: str) -> None:
             """)
         # A later version arrives under its own key, and meets the earlier one only now.
         key = ", ".join(KINDS[kind].key)
-        met = f"SELECT DISTINCT max(load_id) FROM {moved} GROUP BY {key} HAVING count(DISTINCT load_id) > 1"
+        versions = f"store.{kind} WHERE (is_current OR withdrawn) AND unit_key IN {moved_keys}"
+        met = (
+            f"SELECT DISTINCT max(load_id) FROM {versions} GROUP BY {key} HAVING count(DISTINCT load_id) > 1"
+        )
         for load_id in column(connection, met):
             choose_current_versions(connection, load_id)
     connection.execute("DROP TABLE moves")

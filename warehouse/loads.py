@@ -7,6 +7,9 @@ from duckdb import DuckDBPyConnection
 from warehouse.records import KINDS
 from warehouse.sql import column, insert, now, rows, scalar
 
+UNREAD_SOURCE = "source"
+"""The `kind` of a refused load that stands for a query that could not be read."""
+
 
 @dataclass(frozen=True)
 class Load:
@@ -58,7 +61,8 @@ def was_changed_since(connection: DuckDBPyConnection, load_id: int) -> bool:
     has_old = " OR ".join(
         f"EXISTS (FROM store.{kind} WHERE load_id = $1 AND NOT is_current)" for kind in KINDS
     )
-    replaced = "FROM store.loads WHERE load_id > $1 AND status = 'loaded' AND rows_replacing > 0"
+    replaced = """FROM store.loads LEFT JOIN store.source_loads USING (load_id)
+        WHERE load_id > $1 AND status = 'loaded' AND (rows_replacing > 0 OR withdrawn > 0)"""
     return bool(scalar(connection, f"SELECT EXISTS ({replaced}) AND ({has_old})", load_id))
 
 

@@ -27,6 +27,7 @@ _UNIT = {"unit_key": id_key("unit_id")}
 _ON_A_HOST = _UNIT | {"host_key": id_key("host_id")}
 # A spreadsheet makes 123 of flight 0123, which must not become a second leg.
 _FLIGHT = rf"coalesce(regexp_replace({id_key('flight')}, '^0+(\d)', '\1'), '')"
+_AMOUNT, _READING = "coalesce({0}.hours, {0}.cycles)", "coalesce({0}.total_hours, {0}.total_cycles)"
 _WORK = _Kind(
     ("unit_key", "date", "case_key", "mode_key"),
     _UNIT | {"case_key": id_key("case_id"), "mode_key": _optional("mode")},
@@ -36,10 +37,10 @@ KINDS = {
     "utilisation": _Kind(
         ("unit_key", "date", "flight_key", "monthly"),
         _UNIT | {"flight_key": _FLIGHT},
-        # An amount flown and a reading are different facts about one day.
+        # An amount flown and a reading are different facts about one day. A withdrawal of neither is of both.
         (
-            "coalesce({0}.hours, {0}.cycles) IS NOT NULL",
-            "coalesce({0}.total_hours, {0}.total_cycles) IS NOT NULL",
+            f"({_AMOUNT} IS NOT NULL OR {{0}}.withdrawn IS TRUE AND {_READING} IS NULL)",
+            f"({_READING} IS NOT NULL OR {{0}}.withdrawn IS TRUE AND {_AMOUNT} IS NULL)",
         ),
     ),
     "defects": _Kind(
@@ -56,7 +57,16 @@ KINDS = {
     "installations": _Kind(("unit_key", "installed"), _ON_A_HOST | {"date": "installed"}),
     "movements": _Kind(("unit_key", "date", "movement"), _ON_A_HOST),
     "maintenance": _Kind(("unit_key", "date", "work_key"), _UNIT | {"work_key": id_key("work")}),
+    "decisions": _Kind(
+        ("report_key", "case_key"),
+        {"report_key": id_key("report_id"), "case_key": _optional("case_id"), "mode_key": _optional("mode")},
+    ),
 }
+
+
+def _erases(kind: str, row: str) -> str:
+    """A withdrawn report stays current, to be seen as such. Any other withdrawal leaves no current version."""
+    return "false" if kind == "defects" else f"{row}.withdrawn IS TRUE"
 
 
 def store_staged(connection: DuckDBPyConnection, kind: str, load_id: int) -> Clashes:
@@ -76,8 +86,16 @@ def store_staged(connection: DuckDBPyConnection, kind: str, load_id: int) -> Cla
     is_new = f"arriving_row NOT IN {repeats}" if scalar(connection, f"SELECT EXISTS {repeats}") else "true"
     connection.execute(f"""
         INSERT INTO store.{kind} BY NAME
-        SELECT * EXCLUDE (arriving_row), {load_id} AS load_id, {is_new} AS is_current FROM arriving
+        SELECT * EXCLUDE (arriving_row), {load_id} AS load_id,
+            {is_new} AND NOT ({_erases(kind, "arriving")}) AS is_current
+        FROM arriving
     """)
+    if (
+        kind == "utilisation"
+        and clashes.replaced
+        and scalar(connection, "SELECT bool_or(withdrawn) FROM arriving")
+    ):
+        _find_flown_units(connection)
     connection.execute(f"DROP VIEW arriving; DROP TABLE earlier; DROP TABLE staged_{kind}")
     _note_arrivals(connection, kind, load_id)
     if kind == "defects":
@@ -123,13 +141,13 @@ def choose_current_versions(connection: DuckDBPyConnection, load_id: int | None 
                 FROM versions {scope}
             )
             SELECT version_row FROM judged
-            QUALIFY is_current <> (eligible AND {is_latest})
+            QUALIFY is_current <> (eligible AND {is_latest} AND NOT ({_erases(kind, "judged")}))
         """)
         is_flipped = "rowid IN (SELECT version_row FROM flipped)"
         _note_changes(connection, kind, f"store.{kind} WHERE {is_flipped}")
         connection.execute(f"UPDATE store.{kind} SET is_current = NOT is_current WHERE {is_flipped}")
-    connection.execute("DROP TABLE flipped; DELETE FROM store.flown_units")
-    _note_flown_units(connection, "store.utilisation WHERE is_current")
+    connection.execute("DROP TABLE flipped")
+    _find_flown_units(connection)
     _withdraw_superseded(connection)
 
 
@@ -152,7 +170,8 @@ def _find_earlier_versions(connection: DuckDBPyConnection, kind: str) -> None:
     # A report's `unit_key` follows from its other values, and its serial may since have changed it.
     ignored = ("line", "arriving_row", "withdrawn", "unit_key")
     values = [name for name in connection.table("arriving").columns if name not in ignored]
-    stands = " AND ".join(f"stored.{name} IS NOT DISTINCT FROM arriving.{name}" for name in values)
+    stands = " AND ".join(f'stored."{name}" IS NOT DISTINCT FROM arriving."{name}"' for name in values)
+    stands += f" AND NOT ({_erases(kind, 'arriving')})"
     if kind == "defects":
         stands = f"""({stands}) OR coalesce(arriving.submitted < (
             SELECT max(submitted) FROM store.defects AS version WHERE version.report_key = stored.report_key
@@ -184,6 +203,8 @@ def _withdraw_superseded(connection: DuckDBPyConnection) -> None:
 
 
 def _note_changes(connection: DuckDBPyConnection, kind: str, source: str) -> None:
+    if "unit_key" not in KINDS[kind].derived:
+        return
     since = "DATE '0001-01-01'" if kind == "units" else "min(date)"
     connection.execute(f"INSERT INTO store.changes SELECT unit_key, {since} FROM {source} GROUP BY unit_key")
 
@@ -202,6 +223,11 @@ def _note_arrivals(connection: DuckDBPyConnection, kind: str, load_id: int) -> N
     _note_changes(connection, kind, "arrived")
     _note_flown_units(connection, "arrived")
     connection.execute("DROP TABLE arrived")
+
+
+def _find_flown_units(connection: DuckDBPyConnection) -> None:
+    connection.execute("DELETE FROM store.flown_units")
+    _note_flown_units(connection, "store.utilisation WHERE is_current")
 
 
 def _note_flown_units(connection: DuckDBPyConnection, source: str) -> None:

@@ -111,6 +111,16 @@ _OF_EACH_CASE = {
         QUALIFY row_number() OVER (PARTITION BY case_id ORDER BY date DESC, report_id) <= {MOST_REPORTS}
         ORDER BY case_id, date DESC, report_id, counted.mode""",
     "similar": narratives_shown.similar_reports(NARRATIVE_LENGTH),
+    "decisions": f"""
+        SELECT * REPLACE (left(reason, {NARRATIVE_LENGTH}) AS reason), count(*) OVER (PARTITION BY case_id) AS total
+        FROM (
+            FROM decisions WHERE case_id IS NOT NULL
+            UNION ALL BY NAME SELECT DISTINCT counted.case_id, made.* EXCLUDE (case_id)
+            FROM decisions AS made JOIN case_reports AS counted USING (report_id)
+            WHERE made.case_id IS NULL AND hazard_level IS NOT NULL
+        )
+        QUALIFY row_number() OVER (PARTITION BY case_id ORDER BY load_id DESC, report_id) <= {MOST_REPORTS}
+        ORDER BY case_id, load_id DESC, report_id""",
     "flag_events": f"""
         SELECT case_id, flag_id, mode, plan, metric, as_of, change, event.level, event.value, event.report_ids, note
         FROM flag_events AS event JOIN flags USING (flag_id)

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from warehouse.sql import insert
 
-Kind = Literal["archive", "case", "held", "run", "stale", "unreadable", "unseen"] | str
+Kind = Literal["archive", "case", "held", "run", "snapshot", "stale", "unreadable", "unseen"] | str
 """Or one of a case's own, such as the overdue units of one of its plans."""
 
 

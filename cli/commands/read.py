@@ -48,22 +48,29 @@ def read(
 def _print_records(connection: "DuckDBPyConnection", kinds: tuple[str, ...], output_format: Format) -> None:
     if output_format is not Format.table:
         # One list of rows, so that the output is one CSV table or one JSON document.
-        query = " UNION ALL BY NAME ".join(_query(kind, labelled=len(kinds) > 1) for kind in kinds)
+        query = " UNION ALL BY NAME ".join(
+            _query(connection, kind, labelled=len(kinds) > 1) for kind in kinds
+        )
         print_rows(*_result(connection, query), output_format)
         return
     for kind in kinds:
         if len(kinds) > 1:
             say(kind, "bold")
-        print_rows(*_result(connection, f"{_query(kind)} LIMIT {_ROWS_IN_A_TABLE}"), output_format)
+        print_rows(
+            *_result(connection, f"{_query(connection, kind)} LIMIT {_ROWS_IN_A_TABLE}"), output_format
+        )
         [(rows,)] = connection.execute(f"SELECT count(*) FROM staged_{kind}").fetchall()
         if rows > _ROWS_IN_A_TABLE:
             tell(f"Only the first {_ROWS_IN_A_TABLE:,} of {rows:,} rows are shown. Use --format csv for all.")
 
 
-def _query(kind: str, labelled: bool = False) -> str:
+def _query(connection: "DuckDBPyConnection", kind: str, labelled: bool = False) -> str:
     from schemas.records import KINDS
 
-    columns = [f'"{name}"' for name in KINDS[kind].columns]
+    # Reports have always had the column. Other kinds show it only where it says something.
+    [(withdraws,)] = connection.execute(f"SELECT bool_or(withdrawn) FROM staged_{kind}").fetchall()
+    shown = [name for name in KINDS[kind].columns if name != "withdrawn" or withdraws or kind == "defects"]
+    columns = [f'"{name}"' for name in shown]
     if "monthly" in KINDS[kind].internal:
         # As it would be written, so that what is printed reads back the same.
         columns[1] = "strftime(date, '%Y-%m-%d')[:CASE WHEN monthly THEN 7 ELSE 10 END] AS date"

@@ -32,7 +32,7 @@ def read_narratives(
     from tasks.discover.similar import update_similar
     from tasks.discover.topics import update_topics
 
-    decided = sorted(decided_reports(connection, as_of) if decided is None else decided)
+    decided = sorted(decided_reports(connection) if decided is None else decided)
     reading = Reading(connection, as_of, digest, decided, must_give_way)
     try:
         with transaction(connection):

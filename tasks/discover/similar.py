@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from schemas.ids import key_of
 from tasks.discover.if_counted import level_if_counted
 from tasks.discover.reading import Reading
 from tasks.discover.text.likeness import Likeness
@@ -87,7 +88,7 @@ def _similar(
     reports = facts.events[facts.events.kind == "report"]
     candidates[reading.rows_of(reports.report_id)] = False
     for mode in dict.fromkeys(reports.mode.tolist()):
-        own = [each for each in decided if each.mode in ("", mode)]
+        own = [each for each in decided if key_of(each.mode) in ("", key_of(mode))]
         undecided = candidates.copy()
         undecided[reading.rows_of(each.report_id for each in own)] = False
         examples = reading.rows_of(reports.report_id[reports.mode == mode])

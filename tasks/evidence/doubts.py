@@ -8,7 +8,7 @@ from schemas.ids import key_of
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.disputed_serials import about_serials
 from tasks.evidence.filters import column_key, matcher
-from tasks.evidence.matching import match_of
+from tasks.evidence.matching import filters_of
 from tasks.evidence.records import QuarantinedRow, Records
 from tasks.wording import counted
 from warehouse.arrays import Integers
@@ -27,6 +27,7 @@ _IN_QUARANTINE = {
         "inspections": "inspection",
         "actions": "action",
         "units": "unit",
+        "decisions": "decision",
     }.items()
 }
 FLEET_FROM_REPORTS = caveat_kind(
@@ -69,7 +70,9 @@ def about_quarantine(
             return _could_match(fleet.where, row)
         if row.kind == "defects":
             is_ours = row.unit < 0 or row.unit in in_fleet
-            return is_ours and any(_could_match(match_of(mode), row) for mode in case.modes)
+            return is_ours and any(
+                _could_match(match, row) for mode in case.modes for match in filters_of(mode)
+            )
         return key_of(row.cells.get("caseid", case_id)) == key_of(case_id)
 
     return [

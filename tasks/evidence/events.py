@@ -10,6 +10,7 @@ from schemas.ids import key_of
 from schemas.mode import Mode
 from tasks.ages.unit_days import day_number, unit_day
 from tasks.caveats import Caveat, caveat_kind
+from tasks.evidence.decided import Decided
 from tasks.evidence.maintenance import maintenance_of, renewals_after_termination
 from tasks.evidence.matching import critical_of, matching_reports
 from tasks.evidence.records import Records
@@ -77,21 +78,28 @@ def events_of(
 ) -> tuple[Events, list[Caveat]]:
     """`ages` and `per_day` are those of `units` today, for an event on a unit with no age on record."""
     parts, numbers, caveats = [], [], []
+    decided, is_counted = Decided(case_id, case, records), np.zeros(len(records.report_ids), bool)
     for mode in case.modes:
-        counted, doubts = matching_reports(mode, fleet, records, units)
-        parts.append(_reports(mode, fleet, records, counted))
+        counted, doubts = matching_reports(mode, fleet, records, units, decided)
+        parts.append(
+            replace(_reports(mode, fleet, records, counted), hazard_level=decided.hazard_levels()[counted])
+        )
+        is_counted[counted] = True
         numbers.append(records.reports.unit[counted])
         caveats += doubts
     work, work_units, doubts = _work(case_id, case, fleet, records, units)
     done, done_on, about_work = maintenance_of(case, fleet, records, units)
     events, unit = Events.stacked(*parts, work, *done), np.concatenate([*numbers, work_units, *done_on])
     counts = ~renewals_after_termination(events)
-    events, unit, unplaced = with_stand_ins(events[counts], unit[counts], case, fleet, records, units)
+    events, unit, unplaced = with_stand_ins(
+        events[counts], unit[counts], case, fleet, records, units, decided
+    )
     caveats += unplaced + about_work
     place = np.searchsorted(units, unit)
     age, age_doubts = _ages_at(events, unit, fleet, records, ages[place], np.nan_to_num(per_day[place]))
     return replace(events, age=age), [
         *caveats,
+        *decided.caveats(units, is_counted),
         *doubts,
         *age_doubts,
         *_about_dates(events, unit, fleet, records),
@@ -108,7 +116,6 @@ def _reports(mode: Mode, fleet: Fleet, records: Records, counted: Integers) -> E
         day=reports.day,
         age=reports.on_clock(fleet.clock),
         report_id=reports.report_id,
-        hazard_level=reports.hazard_level,
         critical=critical_of(mode, records)[counted],
         is_unplaced=records.placing.is_unplaced[counted] if records.placing else False,
     )

@@ -15,6 +15,7 @@ from tasks.caveats import Caveat
 from tasks.evidence import age_doubts, deliveries, doubts
 from tasks.evidence.background import Background
 from tasks.evidence.coverage import Coverage
+from tasks.evidence.decided import Decided
 from tasks.evidence.events import events_of
 from tasks.evidence.fleet_records import seen_by
 from tasks.evidence.former_units import left_after_failing
@@ -81,7 +82,8 @@ def gather_facts(case_id: str, case: Case, records: Records) -> CaseFacts | None
     records = seen_by(fleet.where, records)
     for number, mode in enumerate(case.modes, 1):
         require_columns(mode, number, records)
-    failures = np.any([failures_of(mode, records) for mode in case.modes], axis=0)
+    decided = Decided(case_id, case, records)
+    failures = np.any([failures_of(mode, records, decided) for mode in case.modes], axis=0)
     left_on = left_after_failing(fleet, records, failures)
     # Many cases are about one fleet, whose ages and rates are then worked out once.
     carried = "units_per_aircraft" in fleet.model_fields_set and records.placing and fleet.units_per_aircraft

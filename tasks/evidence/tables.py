@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from warehouse.arrays import ArrayTable, Floats, Integers, Mask, Texts
 
 _COVARIATE = "covariate:"
-_GRAVE_LEVEL = 3
+GRAVE_LEVEL = 3
 
 FAILURES = ("report", "found")
 """The kinds of event that are failures."""
@@ -74,7 +74,7 @@ class Events(ArrayTable):
     @property
     def is_fracture(self) -> Mask:
         """The part broke in service, and was no crack found early."""
-        return self.critical | (self.hazard_level >= _GRAVE_LEVEL)
+        return self.critical | (self.hazard_level >= GRAVE_LEVEL)
 
 
 def among(ids: Texts, wanted: Iterable[object]) -> Mask:

@@ -6,6 +6,7 @@ import numpy as np
 
 from schemas.case import Case, Fleet
 from tasks.caveats import Caveat, caveat_kind
+from tasks.evidence.decided import Decided
 from tasks.evidence.matching import failures_of
 from tasks.evidence.records import Records
 from tasks.evidence.tables import Events, places_in
@@ -30,7 +31,13 @@ REPORT_ON_UNKNOWN_PART = caveat_kind(
 
 
 def with_stand_ins(
-    events: Events, unit: Integers, case: Case, fleet: Fleet, records: Records, units: Integers
+    events: Events,
+    unit: Integers,
+    case: Case,
+    fleet: Fleet,
+    records: Records,
+    units: Integers,
+    decided: Decided,
 ) -> tuple[Events, Integers, list[Caveat]]:
     """Puts each such report on the oldest unit that it could be about, and whose risk had not ended."""
     if not (placing := records.placing):
@@ -50,7 +57,7 @@ def with_stand_ins(
         unit[row] = candidates[np.lexsort((-ages, is_out))[0]]
     for mode in case.modes:
         unplaced = events.report_id[events.is_unplaced & (events.mode == mode.name)]
-        left_out = records.report_ids[placing.may_be_ours & failures_of(mode, records)]
+        left_out = records.report_ids[placing.may_be_ours & failures_of(mode, records, decided)]
         caveats += REPORT_NOT_PLACED.about(unplaced, mode.name) + REPORT_ON_UNKNOWN_PART.about(
             left_out, mode.name
         )

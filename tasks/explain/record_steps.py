@@ -1,11 +1,12 @@
 """The way from one set of a case's facts to another, one cause at a time."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from schemas.ids import key_of
 from tasks.evidence.facts import CaseFacts
 from tasks.evidence.tables import Events, Units, among, places_in
 from tasks.explain.coverage_steps import delay_change, gap_change, moved_on
@@ -37,6 +38,8 @@ class ReportNews:
     """The reports with another version now. Any other's age can have changed only with its unit's."""
     standing: Callable[[Collection[str]], Collection[str]]
     """Those of some reports that are still on file and not withdrawn."""
+    decided: Callable[[], Mapping[str, str]] = dict
+    """By a report's key, what has been decided of it since."""
 
 
 Step = tuple[Cause, CaseFacts]
@@ -171,11 +174,18 @@ def _report_changes(
         "corrected report": changed & had & has | standing - left_with_unit,
         "withdrawn report": had - has - standing,
     }
+    decided = news.decided() if changed else {}
+    by_decision = {
+        each for each in (*groups["new report"], *groups["corrected report"]) if key_of(each) in decided
+    }
+    groups = {kind: group - by_decision for kind, group in groups.items()} | {"decision": by_decision}
     is_few = sum(map(len, groups.values())) <= MOST_REPORTS_APART
     fractures = set(_ids(new.events[new.events.is_fracture & among(new.events.mode, growing)]))
 
     def described(kind: str, ids: list[str]) -> str:
         broke = len(fractures.intersection(ids))
+        if len(ids) == 1 and kind == "decision":
+            return decided[key_of(ids[0])]
         if len(ids) == 1:
             return f"{kind} {ids[0]}" + ", a fracture" * broke
         return f"{counted(len(ids), kind)} ({some_of(ids)})" + (

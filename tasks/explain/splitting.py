@@ -20,11 +20,13 @@ from tasks.evidence.facts import CaseFacts
 from tasks.evidence.jobs import CaseJob, prepare
 from tasks.evidence.mode_evidence import evidence_of
 from tasks.evidence.records import Records
+from tasks.explain.decision_steps import described_decisions
 from tasks.explain.edit_steps import edit_steps
 from tasks.explain.parts import Metric, Part
 from tasks.explain.record_steps import FLYING, Cause, ReportNews, record_steps
 from tasks.workspace.case_files import CaseSource
 from warehouse import history as store
+from warehouse.decisions import Decision, decisions_changed
 from warehouse.history import (
     StoredFigure,
 )
@@ -69,14 +71,22 @@ class LaterRecords:
 
     def __init__(self, connection: DuckDBPyConnection, as_of: date, history: DuckDBPyConnection) -> None:
         self._connection, self._as_of, self._history = connection, as_of, history
-        self._revised = cache(self._revised_since)
+        self._revised, self._decided = cache(self._revised_since), cache(self._decided_since)
 
     @cached_property
     def records(self) -> Records:
         return Records(self._connection, self._as_of)
 
-    def news_since(self, run_id: int) -> ReportNews:
-        return ReportNews(partial(self._revised, run_id), partial(store.standing_reports, self._connection))
+    def news_since(self, run_id: int, case_id: str) -> ReportNews:
+        return ReportNews(
+            partial(self._revised, run_id),
+            partial(store.standing_reports, self._connection),
+            lambda: described_decisions(self._decided(run_id), case_id),
+        )
+
+    def _decided_since(self, run_id: int) -> list[Decision]:
+        then, now = store.loads_seen_by(self._history, run_id), store.live_loads(self._connection)
+        return decisions_changed(self._history, now - then, then - now)
 
     def _revised_since(self, run_id: int) -> set[str]:
         then, now = store.loads_seen_by(self._history, run_id), store.live_loads(self._connection)
@@ -150,7 +160,7 @@ def _steps(earlier: Side, later: Side, known: LaterRecords) -> Iterator[Step]:
         if unedited and unedited.facts:
             growing = [mode.name for mode in old.source.case.modes if mode.growth]
             for cause, facts in record_steps(
-                old.facts, unedited.facts, known.news_since(earlier.run_id), growing
+                old.facts, unedited.facts, known.news_since(earlier.run_id, new.source.case_id), growing
             ):
                 yield cause, CaseJob(old.source, new.as_of, facts)
         else:
@@ -164,7 +174,10 @@ def _what_is_gathered(case: Case) -> Any:
     return (
         case.fleet,
         case.usage,
-        [(mode.name, mode.match, mode.critical, mode.work, mode.life.covariates) for mode in case.modes],
+        [
+            (mode.name, mode.match, mode.exclude, mode.critical, mode.work, mode.life.covariates)
+            for mode in case.modes
+        ],
     )
 
 

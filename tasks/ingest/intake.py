@@ -10,13 +10,15 @@ import duckdb
 
 from schemas.errors import InputError
 from tasks.ingest import inbox
-from tasks.ingest.load_warnings import about_clashes, about_future_dates
+from tasks.ingest.load_warnings import about_clashes, about_future_dates, about_withdrawals
+from tasks.ingest.snapshots import Origin, Settled, origin_in_inbox, settle_snapshot
 from tasks.wording import counted
 from tasks.workspace.failure import unforeseen
 from tasks.workspace.progress import Progress
 from tasks.workspace.run import Run
-from warehouse.loads import Load, earlier_load, had_doubts, record_load, was_changed_since
+from warehouse.loads import UNREAD_SOURCE, Load, earlier_load, had_doubts, record_load, was_changed_since
 from warehouse.records import store_staged, store_staged_problems
+from warehouse.source_loads import same_as_latest
 from warehouse.sql import next_id, transaction
 
 log = logging.getLogger("fleetrisk")
@@ -36,8 +38,8 @@ def where_to_read(load_id: int) -> str:
     return f'See why with: fleetrisk sql "SELECT messages FROM loads WHERE load_id = {load_id}"'
 
 
-def take_in(run: Run, path: Path, *, from_inbox: bool) -> Load:
-    connection = run.connection
+def take_in(run: Run, path: Path, *, from_inbox: bool, origin: Origin | None = None) -> Load:
+    connection, origin = run.connection, origin_in_inbox(run, path) if from_inbox else origin
     load = Load(next_id(connection, "loads", "load_id"), run.run_id, inbox.shown_name(path), None)
     before = inbox.fingerprint(path)
     try:
@@ -48,8 +50,10 @@ def take_in(run: Run, path: Path, *, from_inbox: bool) -> Load:
     load = replace(load, sha256=copy.sha256)
     try:
         with transaction(connection):
-            earlier = earlier_load(connection, copy.sha256)
-            load = _as_duplicate(run, load, earlier) if earlier else _store(run, load, copy.path)
+            earlier = _same_load(run, copy.sha256, origin)
+            load = (
+                _as_duplicate(run, load, earlier, origin) if earlier else _store(run, load, copy.path, origin)
+            )
             load = replace(load, archived_as=_from_root(run, inbox.place_in_archive(run.workspace, copy)))
             record_load(connection, load)
             inbox.archive(run.workspace, copy)
@@ -64,6 +68,27 @@ def take_in(run: Run, path: Path, *, from_inbox: bool) -> Load:
     if from_inbox and inbox.fingerprint(path) == before:
         _leave_inbox(path)
     return load
+
+
+def note_unread_source(run: Run, name: str, reason: str) -> Load:
+    """As a refused load, so that the run is partial and people are told, as for a file that cannot be read."""
+    load = Load(
+        next_id(run.connection, "loads", "load_id"), run.run_id, name, None, "rejected", UNREAD_SOURCE
+    )
+    log.error("%s", reason, extra=_KEPT_HERE)
+    load = replace(load, messages=[reason])
+    record_load(run.connection, load)
+    return load
+
+
+def _same_load(run: Run, sha256: str, origin: Origin | None) -> int | None:
+    if origin is None:
+        return earlier_load(run.connection, sha256)
+    return (
+        None
+        if origin.is_confirmed
+        else same_as_latest(run.connection, origin.source, origin.is_snapshot, sha256)
+    )
 
 
 def _is_fault_of_file(run: Run, error: BaseException) -> bool:
@@ -83,7 +108,7 @@ def _is_fault_of_file(run: Run, error: BaseException) -> bool:
     return is_fault and not isinstance(error, ImportError)
 
 
-def _store(run: Run, load: Load, path: Path) -> Load:
+def _store(run: Run, load: Load, path: Path, origin: Origin | None) -> Load:
     # Importing pandera takes a second, which a night with no new file need not wait for.
     from tasks.ingest.readers import stage_file
 
@@ -96,15 +121,22 @@ def _store(run: Run, load: Load, path: Path) -> Load:
         progress=lambda rows: progress.tell(f"{load.file}: {rows:,} rows so far"),
     )
     doubts = list(about_future_dates(run.connection, staged.kinds, run.settings.today()))
-    clashes = [store_staged(run.connection, kind, load.load_id) for kind in staged.kinds]
+    settled = settle_snapshot(run.connection, origin, load.load_id) if origin else Settled()
+    kinds = dict.fromkeys((*staged.kinds, *settled.withdrawn))
+    doubts += about_withdrawals(run.connection, kinds)
+    clashes = [store_staged(run.connection, kind, load.load_id) for kind in kinds]
     doubts += [doubt for each in clashes for doubt in about_clashes(each, load.load_id)]
-    warnings = [*staged.warnings, *(f"{load.file}: {doubt}" for doubt in doubts)]
-    replacing = sum(each.replaced for each in clashes)
+    warnings = [*staged.warnings, *(f"{load.file}: {doubt}" for doubt in doubts), *settled.messages]
+    withdrawn = sum(settled.withdrawn.values())
+    replacing = max(sum(each.replaced for each in clashes) - withdrawn, 0)
+    gone = [f"{load.file}: {counted(withdrawn, 'record')} withdrawn, which this snapshot lacks."] * bool(
+        withdrawn
+    )
     store_staged_problems(run.connection, load.load_id)
     kind = ", ".join(staged.kinds)
     changed = f", {replacing:,} replacing earlier versions" if replacing else ""
     log.info("%s: %s of %s%s", load.file, counted(staged.rows_accepted, "row"), kind, changed)
-    for note in staged.notes:
+    for note in (*gone, *staged.notes):
         log.info("%s", note, extra=_KEPT_HERE)
     if staged.rows_quarantined:
         log.warning(
@@ -121,18 +153,18 @@ def _store(run: Run, load: Load, path: Path) -> Load:
         rows_quarantined=staged.rows_quarantined,
         rows_passed_over=staged.rows_passed_over,
         rows_replacing=replacing,
-        messages=[*warnings, *staged.notes],
+        messages=[*warnings, *gone, *staged.notes],
     )
 
 
-def _as_duplicate(run: Run, load: Load, earlier: int) -> Load:
+def _as_duplicate(run: Run, load: Load, earlier: int, origin: Origin | None) -> Load:
     message = f"{load.file} is the same as load {earlier}, and changes nothing."
     if was_changed_since(run.connection, earlier):
         message += (
             " Later files' versions of its records still stand: to go back, `fleetrisk undo` those loads."
         )
         log.warning("%s", message)
-    elif had_doubts(run.connection, earlier):
+    elif not origin and had_doubts(run.connection, earlier):
         message += f" To read it under new settings, run `fleetrisk undo {earlier}` and load it again."
         log.warning("%s", message)
     else:

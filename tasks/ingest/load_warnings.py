@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from tasks.wording import counted
 from warehouse.clashes import Clashes
+from warehouse.source_loads import withdrawals_of_nothing
 from warehouse.sql import scalar
 
 
@@ -22,10 +23,27 @@ def about_future_dates(connection: DuckDBPyConnection, kinds: Iterable[str], tod
             today,
         )
         for kind in kinds
-        if kind != "units"
+        if kind not in ("units", "decisions")
     )
     if future:
         yield f"{counted(future, 'row')} dated in the future. None counts before its date: check the dates."
+
+
+def about_withdrawals(connection: DuckDBPyConnection, kinds: Iterable[str]) -> Iterator[str]:
+    # A report may well arrive withdrawn, and is then on file as such.
+    for kind in (kind for kind in kinds if kind != "defects"):
+        if lines := withdrawals_of_nothing(connection, kind):
+            yield (
+                f"{counted(len(lines), 'withdrawn row')} of {kind} with no record on file to withdraw; see line "
+                f"{lines[0]}. If one was meant, it still counts: give its key as it was loaded."
+            )
+        if kind == "units" and (
+            units := scalar(connection, "SELECT count(*) FROM staged_units WHERE withdrawn")
+        ):
+            yield (
+                f"{counted(units, 'unit')} withdrawn as never having been in the fleet, so no case counts their "
+                "failures. For a unit that has left service, give a date under retired instead."
+            )
 
 
 def about_clashes(clashes: Clashes, load_id: int) -> Iterator[str]:

@@ -5,6 +5,7 @@ import json
 import math
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -33,10 +34,17 @@ def export(table: "pa.Table", path: Path) -> None:
     writers = {".csv": _write_csv, ".parquet": _write_parquet, ".xlsx": _write_xlsx}
     if path.suffix.lower() not in writers:
         raise UsageError(f"{path.name}: cannot tell the format. End the name in .csv, .parquet or .xlsx.")
+    with drafted(path) as draft:
+        writers[path.suffix.lower()](table, draft)
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `path` once it is whole."""
     try:
         with TemporaryDirectory(dir=path.parent, prefix=".export-") as folder:
             draft = Path(folder) / path.name
-            writers[path.suffix.lower()](table, draft)
+            yield draft
             draft.replace(path)
     except OSError as error:
         raise InputError(
@@ -97,7 +105,7 @@ def _write_xlsx(table: "pa.Table", path: Path) -> None:
             datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
         }
         for column, name in enumerate(table.column_names):
-            _write_text(sheet, 0, column, name, styles["header"])
+            write_text(sheet, 0, column, name, styles["header"])
         for row, values in enumerate(_rows(table), 1):
             for column, value in enumerate(values):
                 if isinstance(value, str) and len(value) > EXCEL_CELL_LENGTH:
@@ -117,7 +125,7 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any, styles: dict[Any,
     elif _is_exact_in_excel(value):
         sheet.write_number(row, column, value)
     else:
-        _write_text(sheet, row, column, str(value))
+        write_text(sheet, row, column, str(value))
 
 
 def _is_exact_in_excel(value: Any) -> bool:
@@ -126,7 +134,7 @@ def _is_exact_in_excel(value: Any) -> bool:
     return isinstance(value, float) and math.isfinite(value)
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a string for its own markup and writes it unescaped; in runs it is escaped.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))

@@ -1,11 +1,13 @@
 """What to distrust in a workspace's records as a whole."""
 
 from tasks.ingest.inbox import shown_name
+from tasks.ingest.snapshots import about_held
 from tasks.wording import counted, listed
 from tasks.workspace.case_files import case_ids
 from tasks.workspace.run import Run
 from warehouse.freshness import reports_dated_after
-from warehouse.loads import refused_and_never_loaded
+from warehouse.loads import UNREAD_SOURCE, refused_and_never_loaded, refused_in_run
+from warehouse.source_loads import held_snapshots
 from warehouse.sql import scalar
 
 _WAITING = {
@@ -15,11 +17,20 @@ _WAITING = {
     "installations": "installation",
     "movements": "movement",
     "maintenance": "maintenance record",
+    "decisions": "decision",
 }
 
 
 def data_warnings(run: Run) -> list[str]:
-    return [*_about_files(run), *_about_records(run), *_about_case_files(run)]
+    return [*_about_sources(run), *_about_files(run), *_about_records(run), *_about_case_files(run)]
+
+
+def _about_sources(run: Run) -> list[str]:
+    unread = [load for load in refused_in_run(run.connection, run.run_id) if load.kind == UNREAD_SOURCE]
+    return [
+        *(f"{load.messages[0]} The risks lack its newer records." for load in unread),
+        *map(about_held, held_snapshots(run.connection)),
+    ]
 
 
 def _about_files(run: Run) -> list[str]:
@@ -29,7 +40,7 @@ def _about_files(run: Run) -> list[str]:
         if (
             (run.workspace.root / load.archived_as).exists()
             if load.archived_as
-            else load.run_id == run.run_id
+            else load.run_id == run.run_id and load.kind != UNREAD_SOURCE
         )
     ]
     return listed(

@@ -22,7 +22,8 @@ from warehouse.writer import connect, done_this_turn
 
 _WITHOUT_JOURNAL = (
     "There is no journal, so earlier runs, flags, acknowledgements and undos are lost. Every archived file is back "
-    "in the inbox: remove any that had been undone, and run `fleetrisk run`."
+    "in the inbox: remove any that had been undone, and run `fleetrisk run`. Give any file that was loaded with "
+    "--snapshot in that way again, or what it withdrew will count."
 )
 _IF_JOURNAL_IS_DAMAGED = (
     "Restore journal/ or warehouse.duckdb from a backup. Failing that, move journal/ away and run "

@@ -50,6 +50,7 @@ def _withdraw(connection: DuckDBPyConnection, load_id: int) -> Undone:
     with transaction(connection):
         before = current_versions(connection)
         withdraw_load(connection, load_id)
-        withdrawn = before.total() - current_versions(connection).total()
+        gone = before.total() - current_versions(connection).total()
     update_ages(connection)
-    return Undone(load, withdrawn, before[load_id] - withdrawn, outdated_warnings(connection))
+    # What the load had withdrawn is back, so there may be more records than before.
+    return Undone(load, max(gone, 0), before[load_id] - gone, outdated_warnings(connection))

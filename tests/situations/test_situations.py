@@ -14,6 +14,7 @@ SITUATIONS = sorted(path.parent for path in Path(__file__).parent.glob("*/*/expe
 RUN = ArgumentParser(prog="fleetrisk run")
 RUN.add_argument("files", nargs="*")
 RUN.add_argument("--as-of", required=True)
+RUN.add_argument("--snapshot")
 
 
 @pytest.mark.parametrize("situation", SITUATIONS, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -22,9 +23,7 @@ def test_a_situation_gives_its_right_answers(situation, tmp_path):
     got, right = {}, {}
     for number, run in enumerate(tomllib.loads((situation / "expected.toml").read_text("utf-8"))["runs"], 1):
         options = vars(RUN.parse_args(run["arguments"]))
-        for name in options.pop("files"):
-            space.drop(name, *(situation / name).read_text("utf-8").splitlines())
-        space.run(**options)
+        space.run(**options | {"files": [situation / name for name in options["files"]]})
         for check in run.get("checks", ()):
             what = f"run {number}: {check['what']}"
             got[what] = next(iter(space.column(check["sql"])), None)

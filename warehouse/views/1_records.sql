@@ -80,24 +80,33 @@ WHERE is_current;
 
 -- Any version of any record, current or not.
 CREATE VIEW record_versions AS SELECT
-    kind, -- `units`, `utilisation`, `defects`, `inspections`, `actions`, `installations`, `movements` or `maintenance`.
+    kind, -- `units`, `utilisation`, `defects`, `inspections`, `actions`, `installations`, `movements`, `maintenance` or `decisions`.
     unit_id, -- The unit as the file spells it.
     report_id, -- The report's number, for a defect report.
     date,
-    is_current, -- False once replaced or undone, and for a repeat of what was already on file.
+    is_current, -- False once replaced or undone, for a withdrawal of anything but a report, and for a repeat of what was already on file.
     record, -- The version's columns, as JSON. Those added since format 5 are left out where they are not given.
-    line, -- Its line in the file.
+    line, -- Its line in the file. NULL for a withdrawal by a snapshot.
     load_id
 FROM (
-    SELECT 'units' AS kind, *, to_json(version) AS record FROM store.units AS version
-    UNION ALL BY NAME SELECT 'utilisation' AS kind, *, to_json(version) AS record FROM store.utilisation AS version
+    SELECT 'units' AS kind, *,
+        CASE WHEN withdrawn THEN to_json(version) ELSE json_merge_patch(to_json(version), '{"withdrawn": null}') END AS record
+    FROM store.units AS version
+    UNION ALL BY NAME SELECT 'utilisation' AS kind, *,
+        CASE WHEN withdrawn THEN to_json(version) ELSE json_merge_patch(to_json(version), '{"withdrawn": null}') END AS record
+    FROM store.utilisation AS version
     UNION ALL BY NAME SELECT 'defects' AS kind, *,
-        if(reported IS NULL, json_merge_patch(to_json(version), '{"reported": null}'), to_json(version)) AS record
+        CASE WHEN reported IS NULL THEN json_merge_patch(to_json(version), '{"reported": null}') ELSE to_json(version) END AS record
     FROM store.defects AS version
-    UNION ALL BY NAME SELECT 'inspections' AS kind, *, to_json(version) AS record FROM store.inspections AS version
-    UNION ALL BY NAME SELECT 'actions' AS kind, *, to_json(version) AS record FROM store.actions AS version
+    UNION ALL BY NAME SELECT 'inspections' AS kind, *,
+        CASE WHEN withdrawn THEN to_json(version) ELSE json_merge_patch(to_json(version), '{"withdrawn": null}') END AS record
+    FROM store.inspections AS version
+    UNION ALL BY NAME SELECT 'actions' AS kind, *,
+        CASE WHEN withdrawn THEN to_json(version) ELSE json_merge_patch(to_json(version), '{"withdrawn": null}') END AS record
+    FROM store.actions AS version
     UNION ALL BY NAME SELECT 'installations' AS kind, *, to_json(version) AS record FROM store.installations AS version
     UNION ALL BY NAME SELECT 'movements' AS kind, *, to_json(version) AS record FROM store.movements AS version
     UNION ALL BY NAME SELECT 'maintenance' AS kind, *, to_json(version) AS record FROM store.maintenance AS version
+    UNION ALL BY NAME SELECT 'decisions' AS kind, *, to_json(version) AS record FROM store.decisions AS version
 )
 ORDER BY load_id, line;

@@ -38,12 +38,17 @@ CREATE VIEW quarantine AS SELECT
             UNION ALL SELECT 'movements', load_id, NULL, unit_key, date, movement, NULL, NULL FROM store.movements
             UNION ALL SELECT 'maintenance', load_id, NULL, unit_key, date, work, NULL, NULL FROM store.maintenance
             UNION ALL SELECT 'units', load_id, NULL, unit_key, NULL, NULL, NULL, NULL FROM store.units
+            UNION ALL SELECT 'decisions', load_id, report_key, NULL, NULL, NULL, case_key, NULL FROM store.decisions
         ) AS later SEMI JOIN store.loads AS live ON live.load_id = later.load_id AND live.status = 'loaded'
         WHERE later.kind = problem.kind AND later.load_id > problem.load_id
             AND coalesce(problem.report_key, problem.unit_key)
                 = CASE WHEN problem.report_key IS NULL THEN later.unit_key ELSE later.report_key END
             AND (
-                problem.report_key IS NOT NULL OR problem.kind = 'units'
+                problem.report_key IS NOT NULL AND problem.kind <> 'decisions' OR problem.kind = 'units'
+                OR problem.kind = 'decisions' AND (
+                    later.case_key = '' AND problem.field = 'decision'
+                    OR coalesce(upper(replace(problem.record->>'case_id', ' ', '')) = later.case_key, true)
+                )
                 OR coalesce(problem.date = later.date, problem.outcome = later.outcome)
                     AND coalesce(upper(replace(problem.record->>'case_id', ' ', '')) = later.case_key, true)
                     AND coalesce(upper(replace(problem.record->>'mode', ' ', '')) = nullif(later.mode_key, ''), true)
@@ -61,10 +66,10 @@ CREATE VIEW readings_set_aside AS SELECT
     reason -- What contradicts it.
 FROM store.readings_set_aside;
 
--- A record that counts for nothing until its unit, case or mode is known.
+-- A record that counts for nothing until its unit, report, case or mode is known.
 CREATE VIEW waiting AS SELECT
     kind, -- The kind of record. Utilisation has one row for each unit.
-    report_id, -- The report's number, for a defect report.
+    report_id, -- The report's number, for a defect report or a decision.
     unit_id, -- The unit as the record spells it.
     date,
     case_id,
@@ -100,6 +105,8 @@ FROM (
     LEFT JOIN store.unit_names AS known USING (unit_key)
     LEFT JOIN (SELECT case_key, list(mode_key) AS modes FROM store.case_modes GROUP BY ALL) USING (case_key)
     WHERE is_current
+    UNION ALL BY NAME
+    SELECT 'decisions' AS kind, report_id, date, case_id, mode, load_id, waiting_for AS reason FROM decisions
 )
 WHERE reason IS NOT NULL
 ORDER BY load_id, kind, unit_id, date, report_id;

@@ -9,7 +9,7 @@ CREATE VIEW risk_changes AS SELECT
     mode,
     metric,
     step, -- The order in which the causes were applied, from 1.
-    changes.cause, -- `flying`, `gap in reports`, `late reports`, `fleet`, `inspections and actions`, `new report`, `corrected report`, `withdrawn report`, `case edit` or `release`.
+    changes.cause, -- `flying`, `gap in reports`, `late reports`, `fleet`, `inspections and actions`, `new report`, `corrected report`, `withdrawn report`, `decision`, `case edit` or `release`.
     description, -- What changed, in a few words.
     report_ids, -- The reports behind this part; see `defects`.
     case_keys, -- The edited keys behind this part, such as `taram.severity`.

@@ -6,7 +6,7 @@ CREATE VIEW similar_reports AS SELECT
     rank, -- From 1, the most alike first. Each mode has 300 at most.
     score, -- How alike, from 0 to 1. It is no probability.
     words, -- The words that matched, the weightiest first.
-    if(rank <= levels.reports, levels.level, NULL) AS level_if_counted, -- In a mode's first five rows: the case's level, were all of those counted.
+    CASE WHEN rank <= levels.reports THEN levels.level END AS level_if_counted, -- In a mode's first five rows: the case's level, were all of those counted.
     levels.as_of
 FROM store.similar_reports AS alike SEMI JOIN store.latest USING (case_id)
 ANTI JOIN store.case_reports USING (case_id, report_id)

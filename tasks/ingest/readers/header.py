@@ -23,7 +23,7 @@ from tasks.ingest.readers.parts import kind_about_parts, note_the_part
 from tasks.ingest.readers.sheet import Header, Row
 from tasks.ingest.readers.source import Source
 from tasks.ingest.readers.tally import quoted
-from tasks.ingest.readers.unheeded import about_attributes
+from tasks.ingest.readers.unheeded import about_attributes, leave_dates_of_withdrawal
 
 SOURCES = (
     *(FAA, bts_legs.LEGS, bts_legs.OLDER_LEGS, bts_legs.OLDEST_LEGS, bts_legs.AIRPORT_TABLE),
@@ -31,7 +31,7 @@ SOURCES = (
 )
 _SOURCE_HEADERS = {folded(name) for source in SOURCES for names in source.headers.values() for name in names}
 # An engineer may add these to an export, to grade or withdraw its reports or to retire its units.
-_ADDED_TO_SOURCES = ("mode", *OF_A_DEFECT, "in_service", "retired")
+_ADDED_TO_SOURCES = ("mode", *OF_A_DEFECT, "withdrawn", "in_service", "retired")
 
 
 class Headers:
@@ -129,7 +129,8 @@ class Headers:
                 is_chosen = folded(header.cells[places[0]]) in self.overrides
                 is_free = places[0] not in positions.values() or (is_chosen and source.kind is UNITS)
                 is_ours = column in source.kind.columns and column != "reported"
-                if is_ours and is_free and (is_chosen or column in _ADDED_TO_SOURCES):
+                is_added = column in _ADDED_TO_SOURCES and (column != "withdrawn" or source.kind is DEFECTS)
+                if is_ours and is_free and (is_chosen or is_added):
                     positions.setdefault(column, places[0])
             layout = Layout(
                 source.kind,
@@ -187,6 +188,8 @@ class Headers:
         if kind is DEFECTS:
             layout.reported = self._set_aside_reported(found, header)
             drop_what_may_be_the_parts(found, header, self.overrides)
+        else:
+            layout.warnings += leave_dates_of_withdrawal(found, header, place)
         if kind in (DEFECTS, INSPECTIONS):
             layout.warnings += totals_of_an_event(found, header, place)
         if kind is UTILISATION:
@@ -200,7 +203,7 @@ class Headers:
             name for name, at in layout.positions.items() if folded(header.cells[at]) in self.overrides
         }
         # Columns that have gained a meaning stay attributes too, for the cases and queries that use them.
-        gained = ("day", *["hours"] * in_minutes)
+        gained = ("day", *["hours"] * in_minutes, *["withdrawn"] * (kind is not DEFECTS))
         layout.attributes = attributes_of(
             header, [at for name, at in layout.positions.items() if name not in gained]
         )

@@ -4,14 +4,26 @@ from collections.abc import Container
 
 from schemas.errors import InputError, Place
 from schemas.headers import COLUMN_BY_HEADER, DEFECT_HINT, VAGUE_HEADERS, folded
-from schemas.records import ACTIONS, CLOCKS, DEFECTS, FLOWN, INSPECTIONS, TOTALS, UNITS, UTILISATION, Kind
+from schemas.records import (
+    ACTIONS,
+    CLOCKS,
+    DECISIONS,
+    DEFECTS,
+    FLOWN,
+    INSPECTIONS,
+    TOTALS,
+    UNITS,
+    UTILISATION,
+    Kind,
+)
 from tasks.ingest.readers.advice import ATTRIBUTE, advice, remedy
+from tasks.ingest.readers.decision_rows import are_decisions, refuse_reports_with_decisions
 from tasks.ingest.readers.sheet import Header
 from tasks.ingest.readers.tally import quoted
 
 UNIT_COLUMNS = ("unit_id", "registration", "engine_serial", "serial", "part_serial")
-OF_A_DEFECT = {"ata", "part", "part_number", "condition", "hazard_level", "withdrawn"}
-OF_AN_EVENT = OF_A_DEFECT | {"report_id", "mode", "case_id", "result", "action"}
+OF_A_DEFECT = {"ata", "part", "part_number", "condition", "hazard_level"}
+OF_AN_EVENT = OF_A_DEFECT | {"report_id", "mode", "case_id", "result", "action", "decision"}
 
 
 def rivals(positions: list[int], column: str, header: Header, place: Place) -> InputError:
@@ -66,6 +78,8 @@ def kind_of(found: dict[str, list[int]], header: Header, place: Place, known: Ki
             "with both a result and an action these could be inspections or actions. "
             "Put each kind in a file or on a sheet of its own.",
         )
+    if "by" in has:
+        refuse_reports_with_decisions(has, header.cells[found["by"][0]], place)
     kind = known or likeliest_kind(set(has))
     missing = [column for column in kind.required if column not in has]
     if kind is UTILISATION and not has & set(CLOCKS):
@@ -80,7 +94,7 @@ def kind_of(found: dict[str, list[int]], header: Header, place: Place, known: Ki
             f"header is {', '.join(quoted(name) for name in header.cells[:20] if name)}. Add the column, or "
             f"name it {advice(header, unknown, wanted)}.",
         )
-    if kind is DEFECTS and has & set(FLOWN) and not has & {"mode", "description", *OF_A_DEFECT}:
+    if kind is DEFECTS and has & set(FLOWN) and not has & {"mode", "description", "withdrawn", *OF_A_DEFECT}:
         title = header.cells[found["report_id"][0]]
         raise InputError.at(
             place,
@@ -93,6 +107,8 @@ def kind_of(found: dict[str, list[int]], header: Header, place: Place, known: Ki
 
 def likeliest_kind(has: set[str]) -> Kind:
     """Any sign of an event rules out utilisation: defects taken for readings would vanish from the risk."""
+    if are_decisions(has):
+        return DECISIONS
     if {"case_id", "result"} <= has and not {"report_id", "hazard_level"} <= has:
         return INSPECTIONS
     if "report_id" in has:
@@ -101,7 +117,9 @@ def likeliest_kind(has: set[str]) -> Kind:
         return ACTIONS
     if has & {"result", "case_id"} and "date" in has:
         return INSPECTIONS
-    if "date" in has and (has & OF_AN_EVENT or ("description" in has and not has & set(FLOWN))):
+    if "date" in has and (
+        has & (OF_AN_EVENT - {"decision"}) or ("description" in has and not has & set(FLOWN))
+    ):
         return DEFECTS
     if "model" in has and not has & {"date", "ata", "hazard_level", *FLOWN}:
         return UNITS

@@ -120,7 +120,7 @@ def _verdicts(kind: Kind) -> str:
         return id_key(f'"{name}"') if is_id else f'"{name}"'
 
     key = ", ".join(map(compared, kind.key))
-    content = ", ".join(f"{name} := {compared(name)}" for name in kind.forms)
+    content = ", ".join(f'"{name}" := {compared(name)}' for name in kind.forms)
     superseded = (
         f"submitted < max(submitted) OVER (PARTITION BY {key})" if "submitted" in kind.forms else "false"
     )

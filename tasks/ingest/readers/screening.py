@@ -14,7 +14,8 @@ from pandera.config import ValidationDepth, config_context
 from pandera.errors import SchemaErrorReason, SchemaErrors
 
 from schemas.errors import InputError
-from schemas.records import CLOCKS, FLOWN, UNITS, UTILISATION, Kind
+from schemas.records import CLOCKS, DECISIONS, FLOWN, UNITS, UTILISATION, Kind
+from tasks.ingest.readers.decision_rows import undecided
 from tasks.ingest.readers.header import Headers
 from tasks.ingest.readers.layout import Layout
 from tasks.ingest.readers.non_records import furniture, may_be_furniture
@@ -92,6 +93,8 @@ class Screen:
         failures = failures_of(self.layout.kind, parsed)
         self._add_faults_of_shape(block, failures)
         self._dispense(block, columns, parsed, failures)
+        if self.layout.kind is DECISIONS:
+            no_records = undecided(columns)
         for what, rows in no_records.items():
             rows[list(block.faults)] = False
             rows[[position for position, count in block.short.items() if count < self._last_column]] = False

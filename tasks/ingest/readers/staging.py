@@ -45,7 +45,7 @@ def stage_file(
 ) -> StagedFile:
     """Leaves a file's valid rows in `staged_KIND`, one a key, and its other rows in `staged_problems`.
 
-    All six tables are made anew. `progress` is told the rows read so far. A file in doubt is an InputError.
+    All these tables are made anew. `progress` is told the rows read so far. A file in doubt is an InputError.
     """
     headers = Headers(settings.columns)
     create_staged_tables(connection)

@@ -5,10 +5,11 @@ from collections.abc import Container, Iterator
 from difflib import get_close_matches
 
 from schemas.errors import InputError, Place
-from schemas.headers import COLUMN_BY_HEADER, HEADER_HINTS, folded
+from schemas.headers import COLUMN_BY_HEADER, HEADER_HINTS, VALUE_NAMES, folded
 from schemas.records import (
     ACTIONS,
     CLOCKS,
+    DECISIONS,
     DEFECTS,
     INSPECTIONS,
     INSTALLATIONS,
@@ -21,7 +22,9 @@ from schemas.records import (
 from tasks.ingest.readers.advice import ATTRIBUTE, advice, fits, remedy, setting
 from tasks.ingest.readers.dates import is_date
 from tasks.ingest.readers.layout import Layout
+from tasks.ingest.readers.sheet import Header
 from tasks.ingest.readers.tally import quoted
+from tasks.ingest.readers.words import is_blank
 
 _A_DAY = re.compile("(week)?day(ofweek|name|no)|weekday|dow|dd|dom|tag|jour|dia")
 _A_MEASURE = re.compile(r"uom|measure|^(time|duration|hours?)?units?(oftime)?$|单位")
@@ -35,6 +38,7 @@ _OF_PARTS = (
 _HARMLESS = re.compile(
     r"active|inservice|flown|actual|completed?|closed|done|arrived|landed|approved|ok|valid"
 )
+_YES_OR_NO = {folded(name) for word, names in VALUE_NAMES["withdrawn"].items() for name in (word, *names)}
 _MEANINGS = {
     UNITS.name: {
         r"^(aircraft|unit|fleet|operating|service)?status$|^(is)?active$|^状态$": "a unit is in service until its "
@@ -55,6 +59,7 @@ _MEANINGS = {
     INSTALLATIONS.name: {_A_STATUS: "a unit is installed until its date under removed"},
     MOVEMENTS.name: {_A_STATUS: "every row counts as done"},
     MAINTENANCE.name: {f"{_A_STATUS}|due|complied|embodied|^done$": "every row counts as done"},
+    DECISIONS.name: {_A_STATUS: "every decision counts"},
 }
 
 
@@ -81,6 +86,20 @@ def about_attributes(
     return [*doubts, *_of_another_kind(layout, found, place), *_dated_columns(layout, place)]
 
 
+def leave_dates_of_withdrawal(found: dict[str, list[int]], header: Header, place: Place) -> list[str]:
+    """A roster's "Withdrawn" may say when a unit left service, which is no reason to take its record away."""
+    at = found.get("withdrawn", [])
+    given = [value for value in header.values(at[0]) if not is_blank(value)] if at else []
+    if not given or any(folded(value) in _YES_OR_NO for value in given):
+        return []
+    del found["withdrawn"]
+    title = header.cells[at[0]]
+    return [
+        f"{place}: {quoted(title)} holds neither true nor false, so it withdraws no record, and is only an "
+        f"attribute. {setting(title, ATTRIBUTE)} ends this warning."
+    ]
+
+
 def _refuse_days_in_months(layout: Layout, unheeded: list[int], place: Place) -> None:
     header = layout.header
     days = [at for at in unheeded if _A_DAY.fullmatch(folded(header.cells[at])) and header.values(at)]
@@ -98,7 +117,9 @@ def _near_miss(layout: Layout, at: int) -> str | None:
     title = layout.header.cells[at]
     if (name := folded(title)) in COLUMN_BY_HEADER:
         return None
-    missing = [column for column in layout.kind.columns if column not in (*layout.positions, "reported")]
+    # Where a status may withdraw another kind of record, `_MEANINGS` says so.
+    unasked = ("reported",) if layout.kind is DEFECTS else ("withdrawn",)
+    missing = [column for column in layout.kind.columns if column not in (*layout.positions, *unasked)]
     spellings = {name: column for name, column in COLUMN_BY_HEADER.items() if column in missing}
     close = [spellings[close] for close in get_close_matches(name, spellings, n=1, cutoff=0.8)]
     like = close + [column for column in missing if re.search(HEADER_HINTS.get(column, "$^"), name)]

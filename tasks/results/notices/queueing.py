@@ -11,13 +11,14 @@ from tasks.caveats import in_order
 from tasks.explain.explaining import headline
 from tasks.results.notices.composing import signed
 from tasks.results.notices.events import case_failed, file_refused, flag_moved
+from tasks.results.notices.held_snapshots import about_held_snapshots
 from tasks.results.notices.overdue import about_overdue_units
 from tasks.wording import against_guideline, counted, figure_name, some_of
 from tasks.workspace.case_files import CaseSource, digest_of
 from tasks.workspace.run import Run
 from warehouse.events import queue_events
 from warehouse.flags import FlagEvent, open_flags
-from warehouse.loads import Load, loads_since_last_results, quarantined_of
+from warehouse.loads import UNREAD_SOURCE, Load, loads_since_last_results, quarantined_of
 from warehouse.notices import Notice, Severity, queue
 from warehouse.runs import latest_case_errors
 from warehouse.troubles import Trouble, set_troubles
@@ -41,6 +42,7 @@ def queue_notices(run: Run, results: Sequence[CaseResult], events: Sequence[Flag
         *(_about_flags(run, name, assessed.get(name), own) for name, own in by_case.items() if own),
         *(_about_refusal(run, load) for load in refused),
         *filter(None, (_about_quarantine(run, load) for load in loads if not load.is_refused)),
+        *about_held_snapshots(run),
         *_about_errors(run, errors),
         *(
             notice
@@ -126,6 +128,9 @@ def _newly_refused(run: Run, loads: Sequence[Load]) -> list[Load]:
 
 
 def _about_refusal(run: Run, load: Load) -> Notice:
+    if load.kind == UNREAD_SOURCE:
+        body = signed(run.workspace, load.messages[0], "Until it is read, the risks lack its newer records.")
+        return Notice("file", "failure", f"the source {load.file} cannot be read", body)
     whereabouts = f"It is kept as {load.archived_as}. " if load.archived_as else ""
     body = signed(run.workspace, load.messages[0], f"{whereabouts}No risk counts its records.")
     return Notice("file", "failure", f"{load.file} was refused", body)
