@@ -11,6 +11,7 @@ from fleetrisk.risk.metric import metric_named
 from fleetrisk.risk.plans import FAILURES_AFTER_FIX
 from schemas.case import Case
 from schemas.plan import Plan
+from tasks.assess.forecast_checks import outrun_plans
 from tasks.assess.results import Deadline, Figure, Findings, PlanVerdict, SolvedPlan
 from tasks.wording import counted, figure_name, in_months, some_of
 
@@ -89,7 +90,7 @@ def _adopted(findings: Findings) -> Iterator[str]:
             yield f'{units} overdue under "{verdict.plan}": {some_of(late)}. Do the work, or record it.'
         if verdict.passes is False:
             yield f'The adopted plan "{verdict.plan}" does not pass: {verdict.reason} Tighten it.'
-        elif verdict.passes and not late:
+        elif verdict.passes and not late and verdict.plan not in outrun_plans(findings):
             yield f'The adopted plan "{verdict.plan}" passes, and no unit is overdue.'
 
 
@@ -107,6 +108,8 @@ def _no_safe_plan(case: Case, findings: Findings) -> str:
     over = findings.over_guideline
     if any(figure.metric == FAILURES_AFTER_FIX.name for figure in over):
         return "No plan makes the case safe: none reaches the units whose fix has failed."
+    if not (passing := [plan for plan in passing if plan.name not in outrun_plans(findings)]):
+        return "No plan is known to make the case safe: failures outrun the forecast of those that pass."
     covered = {name for plan in passing for name in plan.modes or [mode.name for mode in case.modes]}
     if alone := [figure.mode for figure in over if figure.mode and figure.mode not in covered]:
         return f"No plan makes the case safe: none passes for {some_of(alone)}."
@@ -123,7 +126,7 @@ def _partial(case: Case, findings: Findings) -> Iterator[str]:
     for plan, verdict in sorted(
         zip(case.plans, findings.plans, strict=True), key=lambda pair: pair[1].rank or 0
     ):
-        if verdict.passes and plan.modes and not verdict.is_late:
+        if verdict.passes and plan.modes and not verdict.is_late and plan.name not in outrun_plans(findings):
             best.setdefault(tuple(plan.modes), plan.name)
     for modes, name in best.items():
         yield f'For {some_of(modes)} alone, the best plan that passes is "{name}".'

@@ -69,6 +69,11 @@ def check_forecasts(case: Case, as_of: date, modes: Sequence[FleetMode]) -> Find
     return findings
 
 
+def outrun_plans(findings: Findings) -> set[str | None]:
+    """Those that cannot be relied on, whatever their figures: the model behind them has been proved wrong."""
+    return {each.plan for each in findings.figures if each.metric == EXCESS_FAILURES.name and each.is_over}
+
+
 def _excess(check: ForecastCheck, evidence: float, false_alarms: float) -> Figure:
     most = most_unalarming(check.expected, evidence, false_alarms)
     return Figure(

@@ -43,6 +43,36 @@ def _has_caveat(*codes: str) -> Callable[[Case, Findings], bool]:
 CORRECTIONS = (
     Correction(
         "1.1.0",
+        _FIT,
+        "only the flying whose failures would be on record is fitted",
+        _has_caveat("reports_missing", "reports_late", "flying_not_covered"),
+    ),
+    Correction(
+        "1.1.0",
+        _FIT,
+        "a report counts though its unit has left the fleet, or seems not to be in service",
+        _has_caveat("report_kept_in_fit", "report_on_undelivered_unit", "flying_before_service"),
+    ),
+    Correction(
+        "1.1.0",
+        _FIT,
+        "serial numbers and dates decide whose record it is",
+        _has_caveat("serial_of_other_unit", "serial_not_in_roster"),
+    ),
+    Correction(
+        "1.1.0",
+        _FORECAST,
+        "a unit back from storage is forecast at the rate of the months that it flew",
+        _has_caveat("rate_of_months_flown"),
+    ),
+    Correction(
+        "1.1.0",
+        _FORECAST,
+        "future deliveries count in every figure",
+        lambda case, _: case.fleet and case.fleet.future_deliveries,
+    ),
+    Correction(
+        "1.1.0",
         _FORECAST,
         "a crack gets the credit only of the inspections that it meets",
         lambda case, _: any(plan.inspect_every for plan in case.plans),

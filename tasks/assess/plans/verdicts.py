@@ -13,6 +13,7 @@ from schemas.case import Case
 from schemas.errors import InputError
 from tasks.assess.deadline import TimeLimits
 from tasks.assess.fleet_mode import FleetMode
+from tasks.assess.forecast_checks import outrun_plans
 from tasks.assess.lacks import no_rate
 from tasks.assess.methods.method import Method
 from tasks.assess.plans.choosing import Candidate, cheapest_safe_set
@@ -63,6 +64,8 @@ def recommend(
     candidates: Sequence[Candidate], findings: Findings, methods: Sequence[Method], limits: TimeLimits | None
 ) -> list[PlanVerdict]:
     """The verdicts, with the plans marked that together make the case safe."""
+    outrun = outrun_plans(findings)
+    candidates = [each for each in candidates if each.name not in outrun]
     late = {each.name for each in candidates if limits and exceeds(limits.excess(each.courses))}
     uncorrected = [figure for figure in findings.figures if figure.plan is None]
     # No plan reaches a unit that has had the fix.
@@ -81,6 +84,7 @@ def recommend(
             is_late and bool(verdict.passes)
         )
         reason += " It passes together with the other recommended plans." * (is_chosen and not verdict.passes)
+        reason += " But failures outrun its forecast." * (verdict.plan in outrun and bool(verdict.passes))
         verdicts.append(replace(verdict, recommended=is_chosen, is_late=is_late, reason=reason))
     return verdicts
 

@@ -67,3 +67,15 @@ def test_renaming_a_plan_keeps_its_baseline_and_another_clock_is_told(tmp_path):
     assert space.value("SELECT made_on FROM forecast_checks WHERE run_id = 2") == date(2023, 1, 1)
     space.edit("case", 'clock = "cycles"', 'clock = "hours"').run(after(31))
     assert "baseline_unusable" in space.column("SELECT code FROM caveats WHERE may_understate")
+
+
+def test_a_plan_that_failures_outrun_is_not_recommended_though_it_passes(tmp_path):
+    space = fleet(tmp_path, TARAM + ADOPTED + "within_months = 3").run(after(0))
+    assert space.value("SELECT recommended FROM plans WHERE run_id = 1")
+    space.drop("surge.csv", REPORTS, *(f"R{n},U{n},{after(20)},crack" for n in range(9))).run(after(30))
+    assert space.sql("SELECT passes, recommended FROM plans WHERE run_id = 2") == [
+        {"passes": True, "recommended": False}
+    ]
+    advice = " ".join(space.value("SELECT advice FROM assessments WHERE run_id = 2"))
+    assert "outrun the forecast" in advice
+    assert "passes" not in advice
