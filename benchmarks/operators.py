@@ -48,7 +48,7 @@ HEADINGS = {
 WITH_INTERVALS = [figure for figure in Figure if figure is not Figure.DAYS_TO_CORRECT]
 
 # Chosen after the results were seen: the situations to which the misses were traced.
-BIASED = {Situation.MISSING_RETURNS, Situation.FOUND_EARLY, Situation.SURVEY}
+BIASED = {Situation.FOUND_EARLY, Situation.SURVEY}
 
 
 class Forecast(NamedTuple):

@@ -15,6 +15,7 @@ from fleetrisk.risk import DAYS_PER_MONTH
 from tasks.ages import oddities
 from tasks.ages.age_series import LONGEST_UNMARKED_GAP_DAYS, AgeSeries, SetAside
 from tasks.ages.hindsight import in_hindsight
+from tasks.ages.missing_returns import with_missing_returns_flown
 from tasks.ages.tracing import CLOCKS, trace_units
 from tasks.ages.unit_days import day_number, day_of, first_from, last_up_to, pick, unit_day, unit_of
 from warehouse import ages as store
@@ -101,7 +102,7 @@ class FleetAges:
         self._connection, self._unit_ids, self._as_of = connection, unit_ids, as_of
         self._around: dict[date, dict[str, ClockAges]] = {}
         with store.choosing(connection, unit_ids, np.arange(len(unit_ids))):
-            self.clocks = {clock: _stored(connection, clock, as_of) for clock in CLOCKS}
+            self._recorded = {clock: _stored(connection, clock, as_of) for clock in CLOCKS}
             with_later = store.units_with_records_after(connection, as_of)
             if not len(with_later):
                 return
@@ -109,14 +110,21 @@ class FleetAges:
         # Stored ages may rest on records dated after the as-of date, which do not count.
         for traced in trace_units(connection, unit_ids, np.sort(with_later), as_of, as_of):
             for clock, trace in traced.clocks.items():
-                stored = self.clocks[clock]
+                stored = self._recorded[clock]
                 series = traced.worth_storing(clock, events)
                 doubted = np.array([reading.unit_day for reading in stored.set_aside], np.int64)
-                self.clocks[clock] = ClockAges(
+                self._recorded[clock] = ClockAges(
                     AgeSeries.merged([stored.series[~traced.covers(stored.series.unit_days)], series]),
                     [*compress(stored.set_aside, ~traced.covers(doubted)), *trace.set_aside],
                     np.union1d(stored.overlapping, unit_of(trace.overlaps)),
                 )
+
+    @cached_property
+    def clocks(self) -> dict[str, ClockAges]:
+        return {
+            clock: replace(ages, series=with_missing_returns_flown(ages.series))
+            for clock, ages in self._recorded.items()
+        }
 
     def around(self, day: date, clock: str) -> ClockAges:
         """The ages with every record near a day, since only some days of a month are stored."""
@@ -125,7 +133,7 @@ class FleetAges:
         if day not in self._around:
             until = day + timedelta(LONGEST_UNMARKED_GAP_DAYS)
             units = np.arange(len(self._unit_ids))
-            parts = {name: [ages.series] for name, ages in self.clocks.items()}
+            parts = {name: [ages.series] for name, ages in self._recorded.items()}
             for traced in trace_units(self._connection, self._unit_ids, units, day, self._as_of, until):
                 for name, trace in traced.clocks.items():
                     is_near = (
@@ -133,7 +141,8 @@ class FleetAges:
                     )
                     parts[name].append(trace.series[is_near])
             self._around[day] = {
-                name: ClockAges(AgeSeries.merged(parts[name]), [], units[:0]) for name in parts
+                name: ClockAges(with_missing_returns_flown(AgeSeries.merged(parts[name])), [], units[:0])
+                for name in parts
             }
         return self._around[day][clock]
 

@@ -8,6 +8,7 @@ from fleetrisk.life.weibull import Floats
 from fleetrisk.risk import DAYS_PER_MONTH
 from tasks.ages.age_series import AgeSeries
 from tasks.ages.fleet_ages import SHORTEST_RATE_DAYS, ClockAges
+from tasks.ages.missing_returns import CATCHING_UP
 from tasks.ages.oddities import GAP_DAYS, LONGEST_MONTH_DAYS
 from tasks.ages.unit_days import ROUNDING, dates_of, month_of, starts, unit_of
 from warehouse.arrays import ArrayTable, Integers, Mask
@@ -18,8 +19,6 @@ _YEAR = 12
 _STANDING = 0.15
 # Hours or cycles a day: no more than the ferry and test flights of a stored aircraft.
 _TOKEN_FLYING = 10 / DAYS_PER_MONTH
-# A return of over this many times the usual one covers the months before it too.
-_CATCHING_UP = 1.6
 # Two last months at this many times the year's rate are a return to full service.
 _RESUMED = 2
 _FEWEST_DAYS_FLOWN = 7
@@ -93,7 +92,7 @@ def _with_missing_returns(series: AgeSeries) -> AgeSeries:
     is_monthly = is_own & (days <= LONGEST_MONTH_DAYS)
     usual = np.bincount(unit, gained * is_monthly) / np.maximum(np.bincount(unit, is_monthly), 1)
     is_unbridged = gained <= np.diff(series.logged[at]) + ROUNDING
-    follows_gap = is_own & (days > GAP_DAYS) & is_unbridged & (gained <= _CATCHING_UP * usual[unit])
+    follows_gap = is_own & (days > GAP_DAYS) & is_unbridged & (gained <= CATCHING_UP * usual[unit])
     after = at[1:][follows_gap]
     if not len(after):
         return series

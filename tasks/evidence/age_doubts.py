@@ -64,7 +64,7 @@ UTILISATION_GAP = caveat_kind(
     may_understate=True,
     meaning="Months are missing from a unit's utilisation, and no total bridges them.",
     sentence="gaps in utilisation: {subjects}. "
-    "Their ages and rates may be too low: load the missing months, or a total_{clock} on each side.",
+    "Their ages and rates are estimates, and may be too low: load the missing months, or a total_{clock} on each side.",
 )
 UTILISATION_OVERLAP = caveat_kind(
     "utilisation_overlap",

@@ -70,12 +70,13 @@ def test_renaming_a_plan_keeps_its_baseline_and_another_clock_is_told(tmp_path):
 
 
 def test_a_plan_that_failures_outrun_is_not_recommended_though_it_passes(tmp_path):
-    space = fleet(tmp_path, TARAM + ADOPTED + "within_months = 3").run(after(0))
+    space = fleet(tmp_path, TARAM + ADOPTED + "within_months = 3")
+    space.run(after(0))
     assert space.value("SELECT recommended FROM plans WHERE run_id = 1")
     space.drop("surge.csv", REPORTS, *(f"R{n},U{n},{after(20)},crack" for n in range(9))).run(after(30))
     assert space.sql("SELECT passes, recommended FROM plans WHERE run_id = 2") == [
         {"passes": True, "recommended": False}
     ]
-    advice = " ".join(space.value("SELECT advice FROM assessments WHERE run_id = 2"))
+    advice = " ".join(space.value("SELECT advice FROM store.assessments WHERE run_id = 2"))
     assert "outrun the forecast" in advice
     assert "passes" not in advice

@@ -55,7 +55,7 @@ def test_a_failure_between_an_old_reading_and_the_next_is_called_rough(one):
 
 def test_missing_returns_before_the_first_reading_warn_of_the_rate(one):
     one.load(*returns("2024-07-01", "2024-08-31")).load(*returns("2025-05-01", "2025-06-30"))
-    assert "ages and rates may be too low" in warnings(one.load(TOTALS, "A,2025-06-30,9000"), OWN_RATE)
+    assert "ages and rates are estimates" in warnings(one.load(TOTALS, "A,2025-06-30,9000"), OWN_RATE)
 
 
 @pytest.mark.parametrize(
@@ -192,4 +192,4 @@ def test_missing_returns_that_share_their_flying_with_an_old_gap_warn_of_the_rat
     old, new = returns("2020-01-01", old_log_ends), returns("2024-01-01", "2024-09-30")
     total = 1000 + sum(int(row.split(",")[2]) for row in old[1:]) + 3 * 547
     one.load(TOTALS, "A,2019-12-31,1000", f"A,2025-06-30,{total}").load(*old).load(*new)
-    assert ("ages and rates may be too low" in warnings(one, OWN_RATE)) == is_doubted
+    assert ("ages and rates are estimates" in warnings(one, OWN_RATE)) == is_doubted
