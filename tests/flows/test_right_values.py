@@ -167,12 +167,14 @@ def test_the_engine_total_has_no_guideline(examples):
     assert total == {"value": approx(6.8595, abs=3e-4), "guideline": None, "level": None}
 
 
-def test_the_cheaper_of_the_combustor_s_plans_is_recommended(examples):
+def test_the_cheaper_of_the_combustor_s_plans_is_named_but_does_not_make_the_case_safe(examples):
     ranked = examples.column("SELECT plan FROM plans WHERE case_id = 'engine-modes' AND passes ORDER BY rank")
     assert ranked == ["overhaul at 800 hours", "redesigned combustor"]
     factors = [risks(examples, "engine-modes", plan)[0]["risk_factor_l3"] for plan in ranked]
     assert factors == approx([0.8755, 0.8971], abs=5e-5)
-    assert 'Recommended plan: "overhaul at 800 hours"' in status(examples, "advice", "engine-modes")
+    advice = status(examples, "advice", "engine-modes")
+    assert advice.startswith("No plan makes the case safe: none passes for turbine disc crack, blade damage")
+    assert 'For combustor crack alone, the best plan that passes is "overhaul at 800 hours"' in advice
 
 
 def test_fuel_pump(examples):

@@ -48,8 +48,7 @@ def test_the_answers_are_the_published_examples(demo):
     spares = {row["case_id"]: row["expected_failures"] for row in answer(demo, "How many spares")}
     assert spares["fuel-pump"] == pytest.approx(14.4)
     assert [row["plan"] for row in answer(demo, "Which plans") if row["recommended"]] == [
-        "overhaul at 800 hours",
-        "inspect and repair within 24 months",
+        "inspect and repair within 24 months"
     ]
 
 
