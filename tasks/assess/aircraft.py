@@ -16,11 +16,13 @@ from tasks.evidence.model import ModeEvidence, UnitsAtRisk
 from tasks.evidence.whereabouts import usual_load
 from warehouse.arrays import Integers, Mask
 
+_ALIKE = 1.01
+
 SPARES_RISKIER = caveat_kind(
     "spares_riskier",
     may_understate=True,
     meaning="The spares are riskier than the installed units, and the forecast assumes no swap",
-    sentence="spares with {ratio:.3g} times the hazard of the installed units, on average: {subjects}. "
+    sentence="spares that are riskier than the installed units, on average: {subjects}. "
     "The forecast has each fly only when it takes over from a unit that reaches fleet.retire_at: "
     "fitting them sooner raises the risk.",
 )
@@ -74,15 +76,19 @@ def _takeovers(fleet: Fleet, is_spare: Mask, hazards: Floats, case: Case) -> Flo
     return months
 
 
-def about_spares(mode: str, fleet: Fleet, units: UnitsAtRisk, life: Weibull) -> list[Caveat]:
+def about_spares(evidence: ModeEvidence, fleet: Fleet, life: Weibull) -> list[Caveat]:
+    """An installed unit whose risk has ended has no hazard, and any spare that is still at risk is worse."""
+    units = evidence.at_risk
     is_spare, hazards = (
         np.broadcast_to(units.is_spare, len(units.age)),
         _hazards(fleet, life)[: len(units.age)],
     )
-    if not is_spare.any() or is_spare.all() or not (installed := hazards[~is_spare].mean()):
+    if not (is_spare.any() and evidence.earlier):
         return []
-    ratio = float(hazards[is_spare].mean() / installed)
-    return SPARES_RISKIER.about(units.unit_ids[is_spare], mode, ratio=ratio) if round(ratio, 2) > 1 else []
+    everyone = evidence.earlier.facts.units
+    installed = hazards[~is_spare].sum() / max((~everyone.is_spare & ~everyone.retired).sum(), 1)
+    spare = hazards[is_spare].sum() / everyone.is_spare.sum()
+    return SPARES_RISKIER.about(units.unit_ids[is_spare], evidence.mode) if spare > _ALIKE * installed else []
 
 
 def aircraft_risk(mode: str, fleet: Fleet, units: UnitsAtRisk, life: Weibull) -> list[AircraftRisk]:

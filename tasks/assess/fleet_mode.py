@@ -104,7 +104,7 @@ class FleetMode:
         if case.fleet and (stated := case.fleet.shop_visit) and self.evidence.visits:
             is_late = self._since_visit[self.units] >= (stated.every or np.inf)
             found = VISIT_OVERDUE.about(units.unit_ids[is_late]) if self.shop_visits else [VISITS_TOO_FEW()]
-        return found + about_spares(self.name, self.fleet, units, self.life)
+        return found + about_spares(self.evidence, self.fleet, self.life)
 
     @property
     def name(self) -> str:

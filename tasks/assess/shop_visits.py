@@ -50,16 +50,19 @@ class ShopVisits:
 
 
 def next_visits(stated: ShopVisit, visits: Visits, flown: Floats, last_on: Any) -> ShopVisits | None:
-    """`flown` is since each one's last visit. A unit that is late starts its interval afresh."""
+    """`flown` is since each one's last visit. A unit past a stated interval starts it afresh."""
     if every := stated.every:
         return ShopVisits(np.where(flown < every, every - flown, every), every, last_on)
     if visits.is_complete.sum() < FEWEST_INTERVALS:
         return None
     life = _fitted(visits.intervals.tobytes(), visits.is_complete.tobytes())
-    gathered = life.cumulative_hazard(flown)
-    is_late = gathered > -np.log1p(-_LATE)
-    flown, gathered = flown * ~is_late, np.where(is_late, 0, gathered)
-    next_in = life.scale * (gathered - np.log1p(-_SHARES)) ** (1 / life.shape) - flown
+
+    def left_after(flying: Any) -> Floats:
+        return life.scale * (life.cumulative_hazard(flying) - np.log1p(-_SHARES)) ** (1 / life.shape) - flying
+
+    in_time = np.minimum(flown, life.scale * (-np.log1p(-_LATE)) ** (1 / life.shape))
+    # The later a unit already is, the longer it is taken to wait, up to a whole interval.
+    next_in = left_after(in_time) + np.minimum(flown - in_time, left_after(0.0))
     # Most flying is done in the longer intervals, so in the long run they weigh by their length.
     later = life.scale * gammaincinv(1 + 1 / life.shape, _SHARES[_ANOTHER_ORDER]) ** (1 / life.shape)
     return ShopVisits(np.maximum(next_in, 1), np.broadcast_to(np.maximum(later, 1), next_in.shape), last_on)

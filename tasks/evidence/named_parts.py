@@ -41,9 +41,12 @@ def reported_positions(records: Records) -> Texts:
 
 
 def _spellings(column: str, records: Records) -> list[str]:
-    """Our own name first, which [columns] gives, and the FAA's part before its component."""
+    """Our own name first, which [columns] gives."""
     names = [name for name in records.report_columns.names if COLUMN_BY_HEADER.get(folded(name)) == column]
-    return sorted(names, key=lambda name: (name != column, name.startswith("component"), name))
+    # Beside a part's columns, a component's are those of the assembly around it.
+    if any(name.startswith("part") for name in names):
+        names = [name for name in names if not name.startswith("component")]
+    return sorted(names, key=lambda name: (name != column, name))
 
 
 def _named(sort: str, records: Records) -> Named | None:

@@ -44,6 +44,8 @@ def place_reports(records: Records, is_ours: Mask, member: int) -> Placing | Non
     for part in named:
         found = np.where(unit < 0, _within(part.unit, day, is_ours, hosts), -1)
         unit = np.maximum(unit, found)
+    # A report may give an engine's serial as its part's too.
+    for part in reversed(named):
         is_it = (unit >= 0) & (unit == part.unit)
         hours, cycles = (
             np.where(is_it & np.isnan(own), given, own)

@@ -129,7 +129,7 @@ class Records:
 
     @cached_property
     def _work(self) -> store.Work:
-        return store.work(self.connection, self.as_of)
+        return store.work(self.connection, self.as_of) if self.as_filed is self else self.as_filed._work
 
     @cached_property
     def quarantined(self) -> list[QuarantinedRow]:

@@ -11,8 +11,8 @@ from tasks.evidence.facts import CaseFacts
 from tasks.evidence.tables import FAILURES, places_in
 from warehouse.arrays import Mask
 
-# A visit so soon after a failure was for that failure, and says only that the planned one would have come later.
-_DAYS_TO_THE_SHOP = 92
+# Hours or cycles. A visit so soon after a failure was for it, and says only that the planned one was later.
+_FLYING_TO_THE_SHOP = 100
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,10 @@ def visits_of(mode: str, facts: CaseFacts) -> Visits:
     intervals = visits.age - np.where(starts(unit), 0, np.roll(visits.age, 1))
 
     failures = events[np.isin(events.kind, FAILURES)]
-    failed = np.sort(unit_day(places_in(units.unit_id, failures.unit_id), failures.day))
-    visited = unit_day(unit, visits.day)
-    follows_failure = visited - pick(failed, last_up_to(failed, visited), -np.inf) <= _DAYS_TO_THE_SHOP
+    failed = unit_day(places_in(units.unit_id, failures.unit_id), failures.day)
+    in_turn = np.argsort(failed, kind="stable")
+    last_failure = last_up_to(failed[in_turn], unit_day(unit, visits.day))
+    follows_failure = visits.age - pick(failures.age[in_turn], last_failure, -np.inf) <= _FLYING_TO_THE_SHOP
 
     last_age, last_day = np.zeros(len(units)), np.full(len(units), np.nan)
     last_age[unit], last_day[unit] = visits.age, visits.day

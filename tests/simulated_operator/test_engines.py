@@ -27,7 +27,6 @@ def test_the_forecast_is_within_a_tenth_of_the_truth(tmp_path):
             forecasts.append(findings.of_case("horizon_failures").value)
         ratios.append(np.array(forecasts) / fleet.failures_to_come())
     given, fitted = np.array(ratios).T
-    print(given.round(3), fitted.round(3))
     assert given == pytest.approx(1, abs=0.1)
     # One operator's fit has the error of its hundred failures.
     assert fitted.mean() == pytest.approx(1, abs=0.1)

@@ -30,20 +30,26 @@ _MOVEMENTS = {folded(name) for word, names in VALUE_NAMES["movement"].items() fo
 
 def kind_about_parts(found: Found, header: Header, named: Mapping[str, str], place: Place) -> Kind | None:
     """For one of these kinds, settles in `found` which column is the unit, which its host, and which its totals."""
-    if found.keys() & _OF_ANOTHER_KIND:
+    if found.keys() & _OF_ANOTHER_KIND or (
+        "date" in found and found.keys() & set(FLOWN) and "movement" not in found
+    ):
         return None
     columns = {
         at: named.get(name, COLUMN_BY_HEADER.get(name)) for at, name in enumerate(map(folded, header.cells))
     }
     ids = _ids_from_the_inside_out(columns, header, named)
-    has_host = "host_id" in found or len(ids) > 1
+    # An aircraft's registration and serial number are one unit, and neither is the other's host.
+    hosts = [at for at in ids[1:] if not _is_an_aircraft(ids[0], columns, header)]
+    has_host = "host_id" in found or bool(hosts)
+    is_a_list_of_events = "date" in found and "condition" not in found
     is_a_roster = "model" in found and "host_id" not in found and "unitid" in map(folded, header.cells)
-    if has_host and "date" in found and "movement" not in found and (words := _movement_column(header)):
+    is_a_roster |= "model" in found and "installed" not in found
+    if has_host and is_a_list_of_events and "movement" not in found and (words := _movement_column(header)):
         found.pop(columns[words[0]] or "", None)
         found["movement"] = words
-    if "movement" in found and "date" in found and (has_host or not found.keys() & set(FLOWN)):
+    if "movement" in found and "date" in found and has_host:
         kind = MOVEMENTS
-    elif "work" in found and "date" in found and not found.keys() & {"condition", *FLOWN}:
+    elif "work" in found and is_a_list_of_events:
         kind = MAINTENANCE
     elif (found.keys() & {"installed", "removed"} and has_host and not is_a_roster) or (
         "host_id" in found and not found.keys() & {"model", *FLOWN}
@@ -53,8 +59,6 @@ def kind_about_parts(found: Found, header: Header, named: Mapping[str, str], pla
         return None
     if not ids:
         return kind
-    # An aircraft's registration and serial number are one unit, and neither is the other's host.
-    hosts = [at for at in ids[1:] if not _is_an_aircraft(ids[0], columns, header)]
     found["unit_id"] = ids[:1]
     if "host_id" not in found and hosts:
         found["host_id"] = hosts[:1]

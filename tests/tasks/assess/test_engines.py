@@ -4,6 +4,8 @@ from math import exp
 
 import pytest
 
+from tasks.publish.report.pages import write_report
+from tasks.workspace.paths import Workspace
 from tests.cracks import QuickSpace, changes, replayed
 from tests.engines import AGES, CASE, INSTALLATIONS, RETURNS, ROSTER, SPANS, subjects, with_engines, with_mode
 
@@ -121,3 +123,27 @@ def test_work_that_no_record_has_is_named(store):
         with_engines(store).load(WORK, "E1,2025-01-31,overhaul").facts(with_mode('renewed_by = "shop visit"'))
     )
     assert subjects(facts, "work_never_done") == ["modes[1].renewed_by"]
+
+
+def test_a_spare_that_missed_the_fix_is_named(space):
+    space.case("crack", fixed(with_mode('terminated_by = "SB 1"')))
+    space.drop("work.csv", WORK, *(f"{unit},2025-06-01,SB 1" for unit in INSTALLED))
+    space.run()
+    assert space.column("SELECT subjects FROM caveats WHERE code = 'spares_riskier'") == [["E2"]]
+
+
+def test_a_plan_acts_at_each_units_next_shop_visit(space):
+    visits = 'shop_visit = { work = "shop visit", every = 4000 }'
+    plan = '[[plans]]\nname = "in the shop"\n[[plans.steps]]\nname = "fix"\ndo = "terminate"\n'
+    space.case("crack", fixed(with_mode(fleet=visits)) + plan + "due = { shop_visit = true }\n")
+    space.drop("work.csv", WORK, "E4,2025-01-31,shop visit", "E5,2025-04-10,shop visit")
+    space.run()
+    due = {row["unit_id"]: row["due_age"] for row in space.sql("FROM due_list")}
+    assert due == pytest.approx({"E1": 4000, "E2": 4000, "E3": 4000, "E4": 8060, "E5": 9000})
+
+
+def test_the_report_names_the_aircraft_on_which_to_swap_first(space):
+    space.case("crack", fixed(CASE))
+    space.run()
+    write_report(Workspace(space.root))
+    assert "Swap <b>E5</b> on <b>A1</b> first" in (space.root / "report/cases/crack.html").read_text("utf-8")

@@ -85,3 +85,16 @@ def test_columns_choose_among_the_times_of_a_bts_file(read):
     assert read(text).rows("hours") == [5]
     assert read(text, columns={"BLOCK": "minutes"}).rows("hours") == [5.5]
     assert read(text.replace("330", "5.4"), columns={"BLOCK": "hours"}).rows("hours") == [5.4]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("Reg,MSN,Type,Date Removed\nB-1234,30001,737,2024-01-05\n", "units"),
+        ("Reg,MSN,Type,Fitted\nB-1234,30001,737,2024-01-05\n", "units"),
+        ("unit_id,Reg,Date,Cycles,Wing\nE1,B-1234,2024-01-05,4,On\n", "utilisation"),
+        ("unit_id,Reg,Date,Cycles,Installed\nE1,B-1234,2024-01-05,4,2023-01-05\n", "utilisation"),
+    ],
+)
+def test_other_kinds_keep_such_columns_as_attributes(read, text, kind):
+    assert read(text).file.kinds == (kind,)
