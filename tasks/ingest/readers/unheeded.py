@@ -58,7 +58,10 @@ _MEANINGS = {
     ACTIONS.name: {_A_STATUS: "every row counts as done"},
     INSTALLATIONS.name: {_A_STATUS: "a unit is installed until its date under removed"},
     MOVEMENTS.name: {_A_STATUS: "every row counts as done"},
-    MAINTENANCE.name: {f"{_A_STATUS}|due|complied|embodied|^done$": "every row counts as done"},
+    MAINTENANCE.name: {
+        f"{_A_STATUS}|due|complied|embodied|^done$": "every row counts as done",
+        "pos(n|ition)?$|位置": "the work counts for the unit that the row names, and for no part at a position on it",
+    },
     DECISIONS.name: {_A_STATUS: "every decision counts"},
 }
 

@@ -1,5 +1,6 @@
 """Installations, movements and maintenance under the headers that people use."""
 
+import pandas as pd
 import pytest
 
 SPAN = "unit_id, host_id, position, installed, removed, total_hours"
@@ -98,3 +99,33 @@ def test_columns_choose_among_the_times_of_a_bts_file(read):
 )
 def test_other_kinds_keep_such_columns_as_attributes(read, text, kind):
     assert read(text).file.kinds == (kind,)
+
+
+WRITERS = {
+    "xlsx": lambda frame, path: frame.to_excel(path, index=False),
+    "parquet": lambda frame, path: frame.to_parquet(path),
+    "json": lambda frame, path: frame.to_json(path, orient="records", date_format="iso"),
+    "html": lambda frame, path: frame.to_html(path, index=False, na_rep=""),
+    "csv": lambda frame, path: frame.to_csv(path, index=False, sep=";", decimal=",", date_format="%d.%m.%Y"),
+    "txt": lambda frame, path: frame.to_csv(
+        path, index=False, sep="\t", date_format="%m/%d/%Y", encoding="utf-16"
+    ),
+}
+
+
+@pytest.mark.parametrize("extension", WRITERS)
+def test_every_format_gives_the_same_records(read, tmp_path, extension):
+    on, off = pd.to_datetime(["2024-01-05", "2024-03-20"]), pd.to_datetime(["2025-02-03", None])
+    engines, path = {"ESN": [876543, 876544], "TSN": [12000.5, 900.0]}, tmp_path / f"records.{extension}"
+    WRITERS[extension](
+        pd.DataFrame(engines | {"Aircraft": "B-1234", "Pos": [1, 2], "Date On": on, "Date Off": off}), path
+    )
+    assert read(path).rows(SPAN) == [
+        ("876543", "B-1234", "1", "2024-01-05", "2025-02-03", 12000.5),
+        ("876544", "B-1234", "2", "2024-03-20", None, 900),
+    ]
+    WRITERS[extension](pd.DataFrame(engines | {"Date": on, "Work Done": "Shop visit"}), path)
+    assert read(path).rows("unit_id, date, work, total_hours") == [
+        ("876543", "2024-01-05", "Shop visit", 12000.5),
+        ("876544", "2024-03-20", "Shop visit", 900),
+    ]
