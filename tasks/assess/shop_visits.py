@@ -10,7 +10,10 @@ from scipy.special import gammaincinv
 from fleetrisk.life import NoFitError, Weibull, fit
 from fleetrisk.life.weibull import Floats
 from schemas.case import ShopVisit
+from schemas.mode import Mode
 from tasks.caveats import caveat_kind
+from tasks.evidence.maintenance import is_renewed_by_visits
+from tasks.evidence.model import ModeEvidence
 from tasks.evidence.visits import Visits
 
 FEWEST_INTERVALS = 3
@@ -66,6 +69,16 @@ def next_visits(stated: ShopVisit, visits: Visits, flown: Floats, last_on: Any) 
     # Most flying is done in the longer intervals, so in the long run they weigh by their length.
     later = life.scale * gammaincinv(1 + 1 / life.shape, _SHARES[_ANOTHER_ORDER]) ** (1 / life.shape)
     return ShopVisits(np.maximum(next_in, 1), np.broadcast_to(np.maximum(later, 1), next_in.shape), last_on)
+
+
+def longest_between_visits(mode: Mode, evidence: ModeEvidence) -> float | None:
+    """About the oldest that a part gets, if future shop visits renew it."""
+    visits, fleet = evidence.visits, evidence.earlier.fleet if evidence.earlier else None
+    if not (visits and fleet and fleet.shop_visit and is_renewed_by_visits(mode, fleet)):
+        return None
+    if not fleet.shop_visit.every and visits.is_complete.sum() < FEWEST_INTERVALS:
+        return None
+    return float(visits.intervals.max(initial=fleet.shop_visit.every or 0))
 
 
 @lru_cache(maxsize=4)

@@ -14,6 +14,7 @@ from schemas.mode import Life, Mode
 from tasks.assess.life import diagnostics
 from tasks.assess.life.modified import hazard_ratio, rows_of
 from tasks.assess.results import CovariateRow, Findings, FitRow
+from tasks.assess.shop_visits import longest_between_visits
 from tasks.caveats import Caveat, caveat_kind
 from tasks.evidence.model import Exposure, ModeEvidence
 from tasks.evidence.spells import FIRST_FLIGHT
@@ -99,7 +100,7 @@ def refit(
     The forecast is taken to run to retirement, unless it ends after `horizon_months`; a part gets no older
     than `overhaul_every`. These two only decide whether to warn that it reaches far past the data.
     """
-    exposure = evidence.exposure
+    exposure, overhaul_every = evidence.exposure, overhaul_every or longest_between_visits(mode, evidence)
     is_modified = exposure.covariates[:, -1] > 0 if mode.modified_by else np.zeros(len(exposure.lower), bool)
     # With no unmodified flying on record there is one life, that of the modified parts.
     is_split = is_modified.any() and (
