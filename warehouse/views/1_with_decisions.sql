@@ -42,14 +42,18 @@ LEFT JOIN (
     SELECT case_key, min(case_id) AS case_id, list(mode_key) AS modes FROM store.case_modes GROUP BY case_key
 ) AS known USING (case_key)
 LEFT JOIN (
-    -- The version at the time of the decision, or the first to come after it.
+    -- The version at the time of the decision or of its workbook, or the first to come after it.
     SELECT report_key, decided.load_id AS seen_in, arg_max(
         (description, ata, mode, part, condition, hazard_level),
-        CASE WHEN version.load_id <= decided.load_id THEN version.load_id ELSE -version.load_id END
+        CASE WHEN version.load_id <= decided.load_id AND coalesce(date_trunc('second', loaded_at) <= listed_at, true)
+            THEN version.load_id ELSE -version.load_id END
     ) AS wording
-    FROM (SELECT DISTINCT report_key, load_id FROM store.decisions) AS decided
+    FROM (
+        SELECT report_key, load_id, min(try_cast(left(attributes->>'listed_at', 19) AS TIMESTAMP)) AS listed_at
+        FROM store.decisions GROUP BY report_key, load_id
+    ) AS decided
     JOIN store.defects AS version USING (report_key)
-    WHERE version.load_id IN (SELECT load_id FROM store.loads WHERE status = 'loaded')
+    JOIN store.loads AS brought ON brought.load_id = version.load_id AND status = 'loaded'
     GROUP BY report_key, decided.load_id
 ) AS seen USING (report_key, seen_in)
 WHERE made.load_id = decided_in OR made.load_id = graded_in OR made.load_id = latest_in

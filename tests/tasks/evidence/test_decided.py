@@ -71,6 +71,13 @@ def test_a_changed_report_comes_up_again_and_resending_the_decision_does_not_set
     assert (counted(space), "changed_since_decision" in doubts(space)) == ([], False)
 
 
+def test_a_report_that_changed_while_the_workbook_was_out_comes_up_again(space):
+    space.drop("again.csv", REPORTS, "R1,A30,2025-03-01,5330,24000,the skin itself,")
+    rows = (f"{report},skin,,exclude,,a,why,,2025-01-01 00:00:00 UTC" for report in ("R1", "R2"))
+    space.drop("review.csv", f"{DECISIONS},listed_at", *rows).run()
+    assert doubts(space)["changed_since_decision"] == ["R1"]
+
+
 def test_decisions_wait_for_their_report_case_and_mode(space):
     space.case("skin", CASE.replace("[taram]", SECOND_MODE + "[taram]"))
     rows = ["R9,skin,crack,include", "R1,hull,,exclude", "R2,skin,,include", "R1,skin,dent,exclude"]
