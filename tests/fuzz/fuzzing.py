@@ -24,7 +24,7 @@ PARSERS = {
 
 
 class Hang(BaseException):
-    """No parser's `except Exception` may swallow it."""
+    """Not an Exception, which a parser might swallow."""
 
 
 @dataclass
@@ -82,5 +82,10 @@ def _limited(cpu_seconds: float | None):
     signal.setitimer(signal.ITIMER_PROF, cpu_seconds)
     try:
         yield
+    except InputError as error:
+        # The reader of workbooks takes anything that is raised for damage.
+        if isinstance(error.__cause__, Hang):
+            raise error.__cause__ from None
+        raise
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)

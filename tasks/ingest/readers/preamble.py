@@ -38,7 +38,9 @@ def check_preamble(head: list[Row], layout: Layout, place: Place) -> list[str]:
 
 
 def _is_record(cells: list[str], layout: Layout) -> bool:
-    required = {name: cells[layout.positions[name]] for name in layout.kind.required}
+    required = {
+        name: cells[layout.positions[name]] for name in layout.kind.required if name in layout.positions
+    }
     if not all(required.values()) or any(cell.endswith((":", "：")) for cell in required.values()):
         return False
     # "Printed, 2025-07-01" is a title: an id has a digit or a hyphen in it, and no more than one space.

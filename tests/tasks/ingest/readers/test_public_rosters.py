@@ -106,6 +106,8 @@ def test_the_registry_takes_its_models_from_its_zip(read, refusal):
         ("N903ZZ", "737-823", "9", "1990-01-01"),
     ]
     assert (staged.problems(), staged.warnings) == ([(5, "model")], "")
+    titled = read(zipped({"MASTER.txt": "Registry\n" + master, "ACFTREF.txt": TYPES}))
+    assert titled.file.rows_accepted == 3
     assert "the model is missing" in refusal(INPUTS / "registry.csv")
     assert "lists no aircraft" in refusal(TYPES)
     assert "cancelled registrations" in refusal(CANCELLED)
