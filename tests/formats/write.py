@@ -46,6 +46,10 @@ def live_a_little(space):
     shutil.copytree(EXAMPLES / "systems" / "cases", space.root / "cases", dirs_exist_ok=True)
     space.drop("reports.csv", REPORTS, crack("R1", "C"), crack("R2", "Z"), crack("R3", "A", "never"))
     space.drop("seen.csv", "unit_id,date,case_id,result", "A,2025-06-30,crack,clear")
+    space.drop("engine.csv", "unit_id,model", "E1,ENG")
+    space.drop("on.csv", "unit_id,host_id,installed,total_cycles", "E1,A,2025-01-01,500")
+    space.drop("shop.csv", "unit_id,date,work", "E1,2024-12-01,overhaul")
+    space.drop("decided.csv", "report_id,case_id,decision,by,reason", "R1,crack,reviewed,Structures,Seen")
     space.drop("done.csv", "unit_id,date,case_id,action", "B,2025-06-30,crack,terminated").run()
     space.drop("mistake.csv", REPORTS, crack("R4", "A")).drop("junk.csv", "not,records", "1,2")
     space.drop("corrected.csv", REPORTS, crack("R1", "D"), "R5,A,2025-06-01,3240,WORN,,").run()
@@ -65,7 +69,7 @@ def store(root):
     space = Space(root)
     live_a_little(space)
     (root / "views.json").write_text(json.dumps(contents(space)), "utf-8")
-    kept = ("cases", "archive", "views.json", "warehouse.duckdb", ".fleetrisk/writer.duckdb")
+    kept = ("cases", "archive", "journal", "views.json", "warehouse.duckdb", ".fleetrisk/writer.duckdb")
     with tarfile.open(FOLDER / f"format-{len(migrations())}.tar.xz", "w:xz", preset=9) as archive:
         for name in kept:
             archive.add(root / name, name, filter=unowned)
