@@ -4,14 +4,25 @@ import random
 from datetime import date, timedelta
 
 UNITS = ["A", "B", "C", "D"]
+ENGINES = ["E1", "E2", "E3"]
 HEADERS = {
     "units": "unit_id,model,registration,retired",
     "utilisation": "unit_id,date,flight,hours,cycles,total_hours,total_cycles",
     "defects": "report_id,unit_id,date,ata,condition,total_cycles,withdrawn",
     "inspections": "unit_id,date,case_id,result",
     "actions": "unit_id,date,case_id,action",
+    "movements": "unit_id,date,movement,host_id,position",
+    "maintenance": "unit_id,date,work",
 }
-KEY_LENGTHS = {"units": 1, "utilisation": 3, "defects": 1, "inspections": 2, "actions": 2}
+KEY_LENGTHS = {
+    "units": 1,
+    "utilisation": 3,
+    "defects": 1,
+    "inspections": 2,
+    "actions": 2,
+    "movements": 3,
+    "maintenance": 3,
+}
 FIRST_DAY = date(2024, 1, 1)
 
 
@@ -116,3 +127,29 @@ class Story:
         unit = self.random.choice(UNITS[1:])
         retired = self.random.choice(["", FIRST_DAY + timedelta(self._some_day())])
         return "units", [(unit, "T-1", self.random.choice(["", f"N-{unit}"]), retired)]
+
+
+class StoryWithEngines(Story):
+    """Engines also move, and visit the shop. Their records need not agree with each other."""
+
+    def opening(self):
+        roster = [*((unit, "T-1", "", "") for unit in UNITS), *((engine, "E", "", "") for engine in ENGINES)]
+        readings = [self._reading(unit, 0) for unit in UNITS[:3]]
+        readings += [(engine, FIRST_DAY, "", "", "", 1000, 500) for engine in ENGINES]
+        fitted = [
+            (engine, FIRST_DAY, "installed", unit, 1) for engine, unit in zip(ENGINES, UNITS, strict=False)
+        ]
+        return [
+            self._file("units", roster),
+            self._file("utilisation", readings),
+            self._file("movements", fitted),
+        ]
+
+    def next_file(self):
+        if self.random.random() < 0.6:
+            return super().next_file()
+        engine, day = self.random.choice(ENGINES), FIRST_DAY + timedelta(self._some_day() + 1)
+        if self.random.random() < 0.3:
+            return self._file("maintenance", [(engine, day, "shop visit")])
+        moves = [(engine, day, "removed", "", ""), (engine, day, "installed", self.random.choice(UNITS), 2)]
+        return self._file("movements", moves[: self.random.choice([1, 2, 2])])
