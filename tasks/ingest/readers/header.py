@@ -180,7 +180,8 @@ class Headers:
         if not (about_parts := kind_about_parts(found, header, self.overrides, place)):
             stand_in_for_unit(found, header, self.overrides, place)
         date_parts = _stand_in_for_date(found, header)
-        in_minutes = "minutes" in found and "hours" not in found and likeliest_kind(set(found)) is UTILISATION
+        is_flying = not about_parts and likeliest_kind(set(found)) is UTILISATION
+        in_minutes = is_flying and "minutes" in found and "hours" not in found
         if in_minutes:
             found["hours"] = found.pop("minutes")
         kind = kind_of(found, header, place, about_parts)
