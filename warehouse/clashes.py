@@ -65,7 +65,7 @@ def _blanked(connection: DuckDBPyConnection, kind: str) -> dict[str, Found]:
     matters = "NOT arriving.withdrawn" + " AND arriving.submitted IS NULL" * (kind == "defects")
     lost = connection.execute(f"""
         SELECT name, count(*), min(line) FROM (
-            SELECT arriving.line, unnest(list_concat([{columns}], coalesce({attributes}, []))) AS name
+            SELECT arriving.line, unnest(list_distinct([{columns}] || coalesce({attributes}, []))) AS name
             FROM {_replacements(kind)} AND {matters}
         ) WHERE name IS NOT NULL GROUP BY name ORDER BY name
     """).fetchall()
