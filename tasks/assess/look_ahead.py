@@ -129,7 +129,7 @@ class _Search:
             return self._trial(self._figures(self.case, after_flying(self.facts, days, retire_at)))
 
         opening = "With no finding and no further action, at today's rates of flying,"
-        is_cyclic = bool(self.case.fleet.overhaul_every) or any(
+        is_cyclic = bool(self.case.fleet.overhaul_every or self.case.fleet.shop_visit) or any(
             step.do == "renew" for plan in self.case.plans for step in plan.as_steps(self.case.fleet.clock)
         )
         try:
