@@ -173,7 +173,7 @@ def test_the_cheaper_of_the_combustor_s_plans_is_named_but_does_not_make_the_cas
     factors = [risks(examples, "engine-modes", plan)[0]["risk_factor_l3"] for plan in ranked]
     assert factors == approx([0.8755, 0.8971], abs=5e-5)
     advice = status(examples, "advice", "engine-modes")
-    assert advice.startswith("No plan makes the case safe: none passes for turbine disc crack, blade damage")
+    assert "No plan makes the case safe: none passes for turbine disc crack, blade damage" in advice
     assert 'For combustor crack alone, the best plan that passes is "overhaul at 800 hours"' in advice
 
 

@@ -5,7 +5,7 @@ CREATE VIEW installations AS SELECT
     coalesce(host.unit_id, record.host_id) AS host_id, -- The aircraft, engine or assembly that carries it.
     position, -- Where on the host.
     coalesce(record.removed, removal.date) AS removed, -- Its last day on the host. NULL: no removal is on record.
-    coalesce(if(record.removed IS NULL, removal.reason, NULL), record.reason) AS reason, -- Why it was removed.
+    coalesce(CASE WHEN record.removed IS NULL THEN removal.reason END, record.reason) AS reason, -- Why it was removed.
     total_hours, -- The unit's hours since new at installation.
     total_cycles, -- The unit's cycles since new at installation.
     attributes::JSON AS attributes,
