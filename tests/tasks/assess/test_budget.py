@@ -128,7 +128,7 @@ def test_a_fork_that_hangs_is_no_fault_of_the_case(monkeypatch):
 def test_gathering_evidence_has_the_budget_too(store, monkeypatch):
     prepare = batch.prepare
     monkeypatch.setattr(
-        batch, "prepare", lambda s, records: prepare(s, records) if s.text else swallowing_loop()
+        batch, "prepare", lambda s, *known: prepare(s, *known) if s.text else swallowing_loop()
     )
     sources = [CaseSource("bad", ""), CaseSource("good", TREE, parse_case("good", TREE))]
     bad, good = batch.prepare_jobs(sources, store.connection, date(2025, 6, 30), BUDGET)

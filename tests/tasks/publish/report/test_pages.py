@@ -25,7 +25,7 @@ def test_the_first_page_has_the_cases_by_urgency_the_flags_and_the_data_s_health
     assert texts(demo, None, "//article//span[contains(@class, 'badge')]") == [
         "error",
         *["urgent"] * 2,
-        *["action"] * 2,
+        *["action"] * 4,
         *["acceptable"] * 3,
     ]
     assert "Fleet risk, skin crack" in texts(demo, None, "//*[@id='flags']")[0]
