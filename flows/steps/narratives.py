@@ -13,7 +13,7 @@ from flows.steps.declaring import Handle, carry_on, failed, step
 from flows.steps.publish import publish_warehouse
 from tasks.discover import narratives
 from tasks.ingest.inbox import waiting_files
-from tasks.publish.publishing import Publication, writing
+from tasks.publish.publishing import Publication, open_writer
 from tasks.workspace.failure import reason_of
 from tasks.workspace.run import Run
 
@@ -39,7 +39,8 @@ def _read_narratives(run: Handle[Run], jobs: Jobs, held_files: Sequence[Path]) -
         return is_served and not set(waiting_files(workspace)) <= set(held_files)
 
     try:
-        with writing(workspace) as connection:
+        # It stamps no edition: with nothing to store, that would leave the published copy looking older.
+        with open_writer(workspace) as connection:
             return narratives.read_narratives(
                 replace(run.value, connection=connection), jobs.value, has_new_file
             )

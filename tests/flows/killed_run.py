@@ -14,5 +14,7 @@ if __name__ == "__main__":
     prepare_prefect(Workspace.at("."))
     patched = import_module(module)
     assert hasattr(patched, name)
-    setattr(patched, name, lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL))
+    # Cases are assessed in a fork, whose own death the run would survive.
+    run = os.getpid()
+    setattr(patched, name, lambda *_, **__: [os.kill(pid, signal.SIGKILL) for pid in (run, os.getpid())])
     main()

@@ -111,4 +111,4 @@ def test_users_text_stays_text_in_the_summary(space):
     summary = with_pumps(space).drop("[a](b) _x_.csv", "<img src=x>", "red").run(today())
     text = summary_markdown(Workspace(space.root), summary)
     assert r"\[a\](b) \_x\_.csv" in text
-    assert r"\<img src=x\>" in text
+    assert "img" not in text  # What a refused file holds is not sent to Prefect's server.
