@@ -41,7 +41,7 @@ def test_every_page_opens_offline_and_fits_its_screen(demo, width):
         labels: [...document.querySelectorAll(".bottom .tick text")].map(e => e.getBoundingClientRect().height),
     })"""
     pages = visit(demo, width, lambda page: page.evaluate(sizes))
-    assert [each["page"] for each in pages] == [width] * 9
+    assert [each["page"] for each in pages] == [width] * 11
     assert min(height for each in pages for height in each["labels"]) >= 10
 
 
