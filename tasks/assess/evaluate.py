@@ -11,7 +11,7 @@ from tasks.assess.failed_fix import facts_without_failed_fixes, figures_after_fi
 from tasks.assess.fleet import assess_fleet
 from tasks.assess.life.coefficients import hazard_coefficients
 from tasks.assess.life.refit import ModeFit, refit
-from tasks.assess.results import Figure, Findings
+from tasks.assess.results import Findings
 from tasks.evidence.mode_evidence import evidence_of
 from tasks.evidence.model import ModeEvidence
 
@@ -72,9 +72,5 @@ def evaluate(
     return findings, fits
 
 
-def in_force(case: Case, findings: Findings) -> list[Figure]:
-    return findings.in_force(case)
-
-
 def level_of(case: Case, findings: Findings) -> str:
-    return worst(figure.level for figure in in_force(case, findings))
+    return worst(figure.level for figure in findings.in_force(case))

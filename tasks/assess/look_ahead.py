@@ -11,7 +11,7 @@ from fleetrisk.risk.metric import exceeds, metric_named
 from fleetrisk.risk.search import last_passing
 from schemas.case import Case
 from schemas.errors import InputError
-from tasks.assess.evaluate import evaluate, in_force, level_of
+from tasks.assess.evaluate import evaluate, level_of
 from tasks.assess.life.refit import ModeFit
 from tasks.assess.results import Figure, Findings, LookAhead
 from tasks.assess.what_if_facts import after_flying, next_to_fail, with_findings
@@ -56,7 +56,7 @@ def look_ahead(
         return _nothing("The case uses no records, so only an edit can change its level.")
     in_hand = case.model_copy(update={"plans": [plan for plan in case.plans if plan.adopted]})
     search = _Search(in_hand, models, facts, today, level_of(case, today))
-    if search.excess(in_force(case, today)) is None:
+    if search.excess(today.in_force(case)) is None:
         return _nothing(f"No guideline of this case gives a level above {search.level}.")
     rise, about_findings = search.by_findings(evidence, fits)
     day, level, about_date = search.by_date()
@@ -133,7 +133,7 @@ class _Search:
             step.do == "renew" for plan in self.case.plans for step in plan.as_steps(self.case.fleet.clock)
         )
         try:
-            days = _first_day_over(after, self._trial(in_force(self.case, self.today)).excess, is_cyclic)
+            days = _first_day_over(after, self._trial(self.today.in_force(self.case)).excess, is_cyclic)
         except InputError as error:
             return None, None, f"The months ahead could not be worked out: {error}"
         if days is None:
@@ -161,7 +161,7 @@ class _Search:
             facts = with_findings(self.facts, own.mode, own.at_risk, chosen, self._hazard_level)
             return self._trial(self._figures_of_mode(number, facts))
 
-        now = self._trial([f for f in in_force(self.case, self.today) if f.mode in (None, own.mode)]).excess
+        now = self._trial([f for f in self.today.in_force(self.case) if f.mode in (None, own.mode)]).excess
         guess = int(min(failures / now if now else inf, failures + most))
         more = (
             last_passing(lambda count: at(count).excess, failures, failures + most + 1, guess) + 1 - failures

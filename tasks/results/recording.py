@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import count
 
 from tasks.assess.case import CaseResult, failed
-from tasks.assess.evaluate import in_force
 from tasks.evidence.jobs import CaseJob
 from tasks.explain.explaining import Earlier, store_explanations
 from tasks.results.data_health import data_warnings
@@ -96,7 +95,7 @@ def _flag(run: Run, results: Sequence[CaseResult], flags: Mapping[str, list[Flag
     for result in results:
         case_id, case = result.source.case_id, result.source.case
         assert case
-        moves += move_flags(case_id, flags[case_id], in_force(case, result.findings))
+        moves += move_flags(case_id, flags[case_id], result.findings.in_force(case))
     update_flags(run.connection, [move.flag for move in moves if move.flag.flag_id])
     return [
         FlagEvent(
